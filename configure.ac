@@ -1,0 +1,143 @@
+AC_PREREQ([2.69])
+AC_INIT([Pavior], [0.1.0], [], [pavior])
+AC_CONFIG_SRCDIR([src/cli/main.c])
+AC_CONFIG_AUX_DIR([.autotools])
+AM_INIT_AUTOMAKE([foreign subdir-objects no-dist-gzip dist-xz tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+AC_CANONICAL_HOST
+
+# CC and MPIEXEC win. Debian's MPICH wrappers come before the plain names, which other packages can
+# switch to Open MPI.
+AC_PROG_CC([mpicc.mpich mpicc cc gcc])
+: "${ARFLAGS=cr}"
+AM_PROG_AR
+AC_SUBST([ARFLAGS])
+AC_PROG_RANLIB
+PKG_PROG_PKG_CONFIG
+AC_SEARCH_LIBS([fesetround], [m], [], [AC_MSG_ERROR([the C library has no fesetround])])
+AC_SEARCH_LIBS([fma], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread], [], [AC_MSG_ERROR([POSIX threads are missing])])
+
+dnl PV_FLAGS_WORK(flags, if so, if not)
+AC_DEFUN([PV_FLAGS_WORK], [
+  AC_MSG_CHECKING([whether $CC takes $1])
+  pv_saved=$CFLAGS
+  CFLAGS="$CFLAGS $1"
+  AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[typedef double v __attribute__((vector_size(32)));]])],
+                    [pv_works=yes], [pv_works=no])
+  CFLAGS=$pv_saved
+  AC_MSG_RESULT([$pv_works])
+  AS_IF([test $pv_works = yes], [$2], [$3])])
+
+dnl PV_PREFIX_OPTION(name, description): --with-name=DIR adds DIR/include and DIR/lib.
+AC_DEFUN([PV_PREFIX_OPTION], [
+  AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=DIR], [prefix of $2])])
+  pv_prefixed=no
+  AS_CASE([$with_$1], [''|yes], [], [no], [AC_MSG_ERROR([Pavior needs $2])], [
+    test -d "$with_$1" || AC_MSG_ERROR([--with-$1: there is no folder $with_$1])
+    pv_prefixed=yes
+    CPPFLAGS="-I$with_$1/include $CPPFLAGS"
+    for pv_lib in "$with_$1/lib" "$with_$1/lib64"; do
+      test -d "$pv_lib" && LDFLAGS="-L$pv_lib -Wl,-rpath,$pv_lib $LDFLAGS"
+    done])])
+
+dnl PV_NEED(what, includes, code, message)
+AC_DEFUN([PV_NEED], [
+  AC_MSG_CHECKING([for $1])
+  AC_LINK_IFELSE([AC_LANG_PROGRAM([$2], [$3])], [AC_MSG_RESULT([yes])],
+                 [AC_MSG_RESULT([no]); AC_MSG_ERROR([$4])])])
+
+# Arithmetic
+
+AC_SUBST([ROUNDING_CFLAGS], ["-frounding-math -ffp-contract=off -fno-math-errno"])
+PV_FLAGS_WORK([-std=c11 $ROUNDING_CFLAGS], [],
+  [AC_MSG_ERROR([Pavior needs a C11 compiler with GCC's vector types and -frounding-math])])
+AS_CASE([" $CFLAGS "], [*" -ffast-math "*|*" -Ofast "*|*" -funsafe-math-optimizations "*|*" -ffinite-math-only "*|*" -fassociative-math "*|*" -fno-signed-zeros "*],
+  [AC_MSG_ERROR([CFLAGS allow unsafe floating-point rewrites, which would make results wrong])])
+
+avx2=no avx512=no
+AC_SUBST([AVX2_CFLAGS], ["-mavx2 -mfma"])
+AC_SUBST([AVX512_CFLAGS], ["-mavx512f -mavx512dq -mfma"])
+AS_CASE([$host_cpu], [x86_64], [
+  PV_FLAGS_WORK([$AVX2_CFLAGS], [avx2=yes; AC_DEFINE([PV_HAVE_AVX2])])
+  PV_FLAGS_WORK([$AVX512_CFLAGS], [avx512=yes; AC_DEFINE([PV_HAVE_AVX512])])])
+AM_CONDITIONAL([AVX2], [test $avx2 = yes])
+AM_CONDITIONAL([AVX512], [test $avx512 = yes])
+
+AC_OPENMP
+AS_IF([test "x$enable_openmp" = xno || test "x$ac_cv_prog_c_openmp" = xunsupported],
+  [AC_MSG_ERROR([Pavior needs OpenMP, which $CC does not offer])])
+
+PV_PREFIX_OPTION([gmp], [GMP])
+PV_PREFIX_OPTION([mpfr], [MPFR])
+PV_PREFIX_OPTION([mpfi], [MPFI])
+LIBS="-lgmp $LIBS"
+PV_NEED([GMP], [[#include <gmp.h>]], [[mpz_t z; mpz_init(z);]],
+  [GMP is missing: install libgmp-dev, or give --with-gmp=DIR])
+LIBS="-lmpfr $LIBS"
+PV_NEED([MPFR 4], [[#include <mpfr.h>]], [[mpfr_t x; mpfr_rootn_ui(x, x, 3, MPFR_RNDN);]],
+  [MPFR 4.0 or later is missing: install libmpfr-dev, or give --with-mpfr=DIR])
+AC_RUN_IFELSE([AC_LANG_PROGRAM([[#include <mpfr.h>]], [[return !mpfr_buildopt_tls_p();]])], [],
+  [AC_MSG_ERROR([this MPFR does not load, or is not thread-safe (--enable-thread-safe)])], [:])
+LIBS="-lmpfi $LIBS"
+PV_NEED([MPFI], [[#include <mpfi.h>]], [[mpfi_t x; mpfi_init(x);]],
+  [MPFI is missing: install libmpfi-dev, or give --with-mpfi=DIR])
+
+# MPI, and an HDF5 that was built with it
+
+PV_NEED([MPI 3], [[#include <mpi.h>]], [[MPI_Request r; MPI_Ibarrier(MPI_COMM_WORLD, &r);]],
+  [$CC cannot build MPI programs: install libmpich-dev, or give CC=mpicc])
+AC_CHECK_DECL([OPEN_MPI], [mpi=openmpi other_mpi='libmpich'], [mpi=mpich other_mpi='libopen-pal'],
+  [[#include <mpi.h>]])
+AC_ARG_VAR([MPIEXEC], [the launcher of the MPI in use, for the tests and the job scripts])
+AC_PATH_PROGS([MPIEXEC], [mpiexec.$mpi mpiexec mpirun], [mpiexec])
+
+AC_ARG_VAR([HDF5_CFLAGS], [compiler flags for parallel HDF5, instead of pkg-config's])
+AC_ARG_VAR([HDF5_LIBS], [linker flags for parallel HDF5, instead of pkg-config's])
+PV_PREFIX_OPTION([hdf5], [parallel HDF5])
+AS_IF([test $pv_prefixed = no && test -z "$HDF5_CFLAGS$HDF5_LIBS"], [
+  # Debian's name for this MPI's build, unless PKG_CONFIG_PATH offers a site's own.
+  packages="hdf5-$mpi hdf5"
+  PKG_CONFIG_LIBDIR=/nonexistent $PKG_CONFIG --exists hdf5 2>/dev/null && packages=hdf5
+  for package in $packages; do
+    $PKG_CONFIG --exists $package 2>/dev/null || continue
+    HDF5_CFLAGS=`$PKG_CONFIG --cflags $package`
+    HDF5_LIBS=`$PKG_CONFIG --libs $package`
+    break
+  done])
+CPPFLAGS="$CPPFLAGS $HDF5_CFLAGS"
+LIBS="${HDF5_LIBS:--lhdf5} $LIBS"
+PV_NEED([HDF5 1.10.7], [[#include <hdf5.h>]], [[H5Pset_file_locking(0, 0, 1);]],
+  [HDF5 1.10.7 or later is missing, or does not link with $CC: install libhdf5-$mpi-dev, or give --with-hdf5=DIR])
+PV_NEED([parallel HDF5], [[#include <hdf5.h>]], [[H5Pset_fapl_mpio(0, MPI_COMM_WORLD, MPI_INFO_NULL);]],
+  [this HDF5 is serial: install libhdf5-$mpi-dev, or give --with-hdf5=DIR of a parallel one])
+
+AC_MSG_CHECKING([that HDF5 and $CC use the same MPI])
+mixed=no
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <hdf5.h>]], [[MPI_Init(0, 0); H5open();]])],
+  [ldd ./conftest$EXEEXT 2>/dev/null | grep "$other_mpi" >&AS_MESSAGE_LOG_FD && mixed=yes], [mixed=yes])
+AS_IF([test $mixed = no], [AC_MSG_RESULT([yes])], [
+  AC_MSG_RESULT([no])
+  AC_MSG_ERROR([$CC is of $mpi, but this HDF5 was built with another MPI: give the matching CC or --with-hdf5=DIR])])
+
+# What only the tests need
+
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [cmocka=yes], [cmocka=no])
+AM_CONDITIONAL([CMOCKA], [test $cmocka = yes])
+AC_CHECK_HEADER([simde/x86/avx512.h], [simde=$avx2], [simde=no])
+AM_CONDITIONAL([SIMDE], [test $simde = yes])
+
+AC_ARG_VAR([PYTHON], [a Python 3 with h5py, NumPy and pytest, for the tests])
+AC_MSG_CHECKING([for a Python with h5py and pytest])
+pytest=no
+for candidate in ${PYTHON:-python3 /usr/bin/python3}; do
+  $candidate -c 'import h5py, numpy, pytest' 2>/dev/null && PYTHON=$candidate pytest=yes && break
+done
+AC_MSG_RESULT([$pytest $PYTHON])
+AM_CONDITIONAL([PYTEST], [test $pytest = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT
+
+AC_MSG_NOTICE([MPI: $mpi; kernels: portable yes, AVX2 $avx2, AVX-512 $avx512])
+AC_MSG_NOTICE([tests: unit $cmocka (cmocka), emulated AVX-512 $simde (SIMDe), end to end $pytest (h5py, pytest)])

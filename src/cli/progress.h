@@ -1,0 +1,18 @@
+/* Progress on stderr: a bar on a terminal, and ever sparser lines in a log. */
+#ifndef PV_CLI_PROGRESS_H
+#define PV_CLI_PROGRESS_H
+
+#include "run/solve.h"
+
+typedef struct {
+  bool terminal, showing;
+  double started, next_line;
+} pv_meter;
+
+pv_meter pv_meter_start(void);
+void pv_meter_show(pv_meter *meter, const pv_progress *progress);
+
+/* Wipes the bar, so that something else can be written. */
+void pv_meter_hide(pv_meter *meter);
+
+#endif

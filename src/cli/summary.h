@@ -1,0 +1,10 @@
+/* The summary of a paving, for people or as JSON. The caller checks the stream for errors. */
+#ifndef PV_CLI_SUMMARY_H
+#define PV_CLI_SUMMARY_H
+
+#include "store/header.h"
+
+/* `path` is NULL if nothing was stored. */
+void pv_print_summary(const pv_header *header, const char *path, bool json, FILE *out);
+
+#endif

@@ -1,0 +1,26 @@
+/* What the launcher and the node give this rank. */
+#ifndef PV_CLUSTER_NODE_H
+#define PV_CLUSTER_NODE_H
+
+#include "cluster/world.h"
+
+typedef struct {
+  int cores;      /* that this rank may run on */
+  int node_cores; /* that the node has */
+  int share;      /* of the cores, among the ranks that may run on them, and within any CPU quota */
+  size_t memory;  /* this rank's share of the node's memory, or of the job's limit */
+} pv_node_share;
+
+/* Collective. */
+bool pv_node_survey(const pv_world *world, pv_node_share *share, pv_error *error);
+
+/* This process's place among those that its launcher started, by the environment: 0 of 1 with no
+ * launcher. Needs no MPI. */
+typedef struct {
+  int rank, size;
+  const char *name;
+} pv_launcher;
+
+pv_launcher pv_launcher_detect(void);
+
+#endif

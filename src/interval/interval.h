@@ -1,0 +1,44 @@
+/* What every arithmetic in Pavior shares: the operations, and an interval of doubles. */
+#ifndef PV_INTERVAL_INTERVAL_H
+#define PV_INTERVAL_INTERVAL_H
+
+/* The reals between two bounds, which may be infinite. Empty when lo > hi. */
+typedef struct {
+  double lo, hi;
+} pv_interval;
+
+/* The functions of one argument, with their names in a model. */
+#define PV_FUNCTIONS(X)                                                                            \
+  X(SQR, "sqr")                                                                                    \
+  X(SQRT, "sqrt") X(ABS, "abs") X(SIGN, "sign") X(EXP, "exp") X(LOG, "ln") X(SIN, "sin")           \
+      X(COS, "cos") X(TAN, "tan") X(ASIN, "asin") X(ACOS, "acos") X(ATAN, "atan") X(SINH, "sinh")  \
+          X(COSH, "cosh") X(TANH, "tanh") X(ASINH, "asinh") X(ACOSH, "acosh") X(ATANH, "atanh")
+
+typedef enum {
+  PV_ADD,
+  PV_SUB,
+  PV_MUL,
+  PV_DIV,
+  PV_POWI, /* a^b, where b is an exact integer, 0 <= b <= PV_MAX_EXPONENT; a^0 is 1 */
+  PV_POWR, /* a^b for a >= 0, where b is a positive constant */
+  PV_NEG,
+#define X(id, name) PV_##id,
+  PV_FUNCTIONS(X)
+#undef X
+      PV_OPS
+} pv_op;
+
+#define PV_MAX_EXPONENT 1000000000
+
+static inline int pv_op_arity(pv_op op) { return op < PV_NEG ? 2 : 1; }
+
+/* What is certain of a function on a whole box. Each level implies those between it and
+ * PV_PARTIAL. */
+typedef enum {
+  PV_NOWHERE, /* defined at no point */
+  PV_PARTIAL, /* nothing is certain */
+  PV_DEFINED, /* defined at every point */
+  PV_SMOOTH   /* continuously differentiable around every point */
+} pv_regularity;
+
+#endif

@@ -1,0 +1,191 @@
+#include "model/dag.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/hash.h"
+#include "interval/precise.h"
+
+/* Constants are folded with bits to spare, so their enclosure in doubles is nearly always the
+ * narrowest. */
+enum { FOLDING_BITS = 192 };
+
+typedef struct {
+  const pv_dag *dag;
+  const pv_node *node;
+} query;
+
+static bool commutes(const pv_node *node) {
+  return node->kind == PV_NODE_OPERATION && (node->op == PV_ADD || node->op == PV_MUL);
+}
+
+/* Nodes are shared by what they are, never by their enclosures: different numbers can have the
+ * same one. */
+static bool matches(const void *key, int item) {
+  const query *q = key;
+  const pv_node *p = q->node, *other = &q->dag->nodes[item];
+  if (p->kind != other->kind) return false;
+  switch (p->kind) {
+  case PV_NODE_VARIABLE: return p->variable == other->variable;
+  case PV_NODE_INTEGER: return p->value.lo == other->value.lo;
+  case PV_NODE_DECIMAL: return strcmp(p->text, other->text) == 0;
+  case PV_NODE_PI: return true;
+  case PV_NODE_RANGE: return false;
+  default:
+    return p->op == other->op && ((p->a == other->a && p->b == other->b) ||
+                                  (commutes(p) && p->a == other->b && p->b == other->a));
+  }
+}
+
+static uint64_t hash_of(const pv_dag *dag, const pv_node *node) {
+  if (node->text) return pv_hash_text(node->text, strlen(node->text));
+  const bool swap = commutes(node) && node->a > node->b;
+  uint64_t hash = pv_hash_add(node->kind, (uint64_t)node->op << 32 | (unsigned)node->variable);
+  hash = pv_hash_add(hash, (uint64_t)(swap ? node->b : node->a));
+  hash = pv_hash_add(hash, (uint64_t)(swap ? node->a : node->b));
+  if (node->kind == PV_NODE_INTEGER) hash = pv_hash_add(hash, (uint64_t)(int64_t)node->value.lo);
+  if (node->kind == PV_NODE_RANGE) hash = pv_hash_add(hash, dag->count);
+  return pv_hash_end(hash);
+}
+
+static int find(const pv_dag *dag, const pv_node *node) {
+  return pv_table_find(&dag->index, hash_of(dag, node), matches, &(query){dag, node});
+}
+
+static void drop_value(pv_node *node) {
+  if (node->precise) mpfi_clear(node->precise);
+  free(node->precise);
+  node->precise = NULL;
+}
+
+static void release(pv_node *node) {
+  drop_value(node);
+  free(node->text);
+}
+
+/* Encloses the node's value, if it is a constant that is certainly defined. */
+static void fold(const pv_dag *dag, pv_node *node) {
+  mpfi_srcptr a = node->a == PV_NO_NODE ? NULL : dag->nodes[node->a].precise;
+  mpfi_srcptr b = node->b == PV_NO_NODE ? NULL : dag->nodes[node->b].precise;
+  if (node->kind == PV_NODE_VARIABLE) return;
+  if ((node->a != PV_NO_NODE && !a) || (node->b != PV_NO_NODE && !b)) return;
+  mpfi_ptr z = node->precise = pv_alloc(1, sizeof *z, dag->error);
+  if (!z) return;
+  mpfi_init2(z, FOLDING_BITS);
+  switch (node->kind) {
+  case PV_NODE_INTEGER: mpfi_set_d(z, node->value.lo); break;
+  case PV_NODE_PI: mpfi_const_pi(z); break;
+  case PV_NODE_DECIMAL:
+    if (mpfi_set_str(z, node->text, 10) != 0)
+      pv_error_set(dag->error, PV_BAD_INPUT, "cannot read the number %.40s", node->text);
+    break;
+  case PV_NODE_RANGE:
+    mpfi_interv_d(z, -INFINITY, INFINITY);
+    if (a) mpfr_set(&z->left, &a->left, MPFR_RNDD);
+    if (b) mpfr_set(&z->right, &b->right, MPFR_RNDU);
+    break;
+  default:
+    if (pv_precise_forward(node->op, z, a, b) < PV_DEFINED) drop_value(node);
+  }
+  if (node->precise) node->value = pv_precise_enclose(z);
+}
+
+static bool is_exact_integer(const pv_node *node) {
+  const pv_interval v = node->value;
+  return node->precise && v.lo == v.hi && fabs(v.lo) < 0x1p53 && v.lo == floor(v.lo);
+}
+
+/* The index of the node, which is added if it is new. Takes over its text. */
+static int intern(pv_dag *dag, pv_node node) {
+  int index = pv_ok(dag->error) ? find(dag, &node) : PV_ZERO;
+  if (index == PV_NO_NODE) {
+    fold(dag, &node);
+    if (node.kind != PV_NODE_INTEGER && is_exact_integer(&node))
+      index = pv_dag_integer(dag, node.value.lo);
+  }
+  if (index == PV_NO_NODE && dag->count == PV_MAX_NODES)
+    pv_error_set(dag->error, PV_BAD_INPUT, "the model expands to more than %d operations",
+                 PV_MAX_NODES);
+  if (index == PV_NO_NODE && pv_ok(dag->error) &&
+      pv_reserve(&dag->nodes, &dag->capacity, dag->count + 1, sizeof node, dag->error) &&
+      pv_table_add(&dag->index, hash_of(dag, &node), (int)dag->count, dag->error)) {
+    dag->nodes[dag->count] = node;
+    return (int)dag->count++;
+  }
+  release(&node);
+  return index == PV_NO_NODE ? PV_ZERO : index;
+}
+
+static pv_node leaf(pv_node_kind kind) {
+  return (pv_node){.kind = kind, .a = PV_NO_NODE, .b = PV_NO_NODE};
+}
+
+bool pv_dag_init(pv_dag *dag, pv_error *error) {
+  *dag = (pv_dag){.error = error};
+  pv_dag_integer(dag, 0);
+  pv_dag_integer(dag, 1);
+  return pv_ok(error);
+}
+
+void pv_dag_clear(pv_dag *dag) {
+  for (size_t i = 0; i < dag->count; i++) release(&dag->nodes[i]);
+  free(dag->nodes);
+  pv_table_clear(&dag->index);
+  *dag = (pv_dag){0};
+}
+
+int pv_dag_variable(pv_dag *dag, int variable) {
+  pv_node node = leaf(PV_NODE_VARIABLE);
+  node.variable = variable;
+  return intern(dag, node);
+}
+
+int pv_dag_integer(pv_dag *dag, double integer) {
+  pv_node node = leaf(PV_NODE_INTEGER);
+  node.value = (pv_interval){integer, integer};
+  return intern(dag, node);
+}
+
+int pv_dag_decimal(pv_dag *dag, const char *text, size_t length) {
+  pv_node node = leaf(PV_NODE_DECIMAL);
+  node.text = pv_format(dag->error, "%.*s", (int)length, text);
+  return intern(dag, node);
+}
+
+int pv_dag_pi(pv_dag *dag) { return intern(dag, leaf(PV_NODE_PI)); }
+
+int pv_dag_range(pv_dag *dag, int a, int b) {
+  return intern(dag, (pv_node){.kind = PV_NODE_RANGE, .a = a, .b = b});
+}
+
+/* e if the node is -e, else PV_NO_NODE. */
+static int negated(const pv_dag *dag, int index) {
+  const pv_node *node = &dag->nodes[index];
+  return node->kind == PV_NODE_OPERATION && node->op == PV_NEG ? node->a : PV_NO_NODE;
+}
+
+int pv_dag_unary(pv_dag *dag, pv_op op, int a) {
+  if (op == PV_NEG && negated(dag, a) != PV_NO_NODE) return negated(dag, a);
+  return intern(dag, (pv_node){.op = op, .a = a, .b = PV_NO_NODE});
+}
+
+int pv_dag_binary(pv_dag *dag, pv_op op, int a, int b) {
+  if (op == PV_ADD || op == PV_SUB) {
+    if (b == PV_ZERO) return a;
+    if (a == PV_ZERO) return op == PV_ADD ? b : pv_dag_unary(dag, PV_NEG, b);
+    if (negated(dag, b) != PV_NO_NODE)
+      return pv_dag_binary(dag, op == PV_ADD ? PV_SUB : PV_ADD, a, negated(dag, b));
+  }
+  if ((op == PV_MUL || op == PV_DIV) && b == PV_ONE) return a;
+  if (op == PV_MUL && a == PV_ONE) return b;
+  if (op == PV_MUL && a == b) return pv_dag_unary(dag, PV_SQR, a);
+  return intern(dag, (pv_node){.op = op, .a = a, .b = b});
+}
+
+int pv_dag_integer_power(pv_dag *dag, int a, long n) {
+  if (n < 0) return pv_dag_binary(dag, PV_DIV, PV_ONE, pv_dag_integer_power(dag, a, -n));
+  if (n == 1) return a;
+  if (n == 2) return pv_dag_unary(dag, PV_SQR, a);
+  return pv_dag_binary(dag, PV_POWI, a, pv_dag_integer(dag, (double)n));
+}

@@ -1,0 +1,63 @@
+/* Expressions as a graph in which equal subexpressions are one node.
+ *
+ * A node is named by its index, which is greater than its operands'. Rewriting never changes where
+ * an expression is defined: 0 * e stays as it is. After a failure, which is recorded in the
+ * graph's error, the builders return PV_ZERO, so callers need check only once. */
+#ifndef PV_MODEL_DAG_H
+#define PV_MODEL_DAG_H
+
+#include <mpfi.h>
+
+#include "base/table.h"
+#include "interval/interval.h"
+
+enum { PV_NO_NODE = -1, PV_ZERO = 0, PV_ONE = 1, PV_MAX_NODES = 1 << 24 };
+
+typedef enum {
+  PV_NODE_OPERATION,
+  PV_NODE_VARIABLE,
+  PV_NODE_INTEGER, /* any constant that is exactly an integer below 2^53 */
+  PV_NODE_DECIMAL,
+  PV_NODE_PI,
+  PV_NODE_RANGE /* an unknown value from a's lower end to b's upper end; PV_NO_NODE is infinite */
+} pv_node_kind;
+
+typedef struct {
+  pv_node_kind kind;
+  pv_op op;
+  int a, b;          /* operands, or PV_NO_NODE */
+  int variable;      /* of PV_NODE_VARIABLE */
+  char *text;        /* of PV_NODE_DECIMAL */
+  mpfi_ptr precise;  /* encloses a constant; NULL unless the node is one, and certainly defined */
+  pv_interval value; /* encloses `precise` */
+} pv_node;
+
+typedef struct {
+  pv_node *nodes;
+  size_t count, capacity;
+  pv_table index;
+  pv_error *error;
+} pv_dag;
+
+bool pv_dag_init(pv_dag *dag, pv_error *error);
+void pv_dag_clear(pv_dag *dag);
+
+int pv_dag_variable(pv_dag *dag, int variable);
+int pv_dag_integer(pv_dag *dag, double integer);
+int pv_dag_decimal(pv_dag *dag, const char *text, size_t length);
+int pv_dag_pi(pv_dag *dag);
+
+/* Each call makes a new unknown. a and b are constants or PV_NO_NODE, and in order. */
+int pv_dag_range(pv_dag *dag, int a, int b);
+
+int pv_dag_unary(pv_dag *dag, pv_op op, int a);
+int pv_dag_binary(pv_dag *dag, pv_op op, int a, int b);
+
+/* a^n, for |n| <= PV_MAX_EXPONENT. */
+int pv_dag_integer_power(pv_dag *dag, int a, long n);
+
+static inline bool pv_dag_is_constant(const pv_dag *dag, int node) {
+  return dag->nodes[node].precise != NULL;
+}
+
+#endif

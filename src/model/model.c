@@ -1,0 +1,44 @@
+#include "model/model.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+void pv_model_free(pv_model *model) {
+  if (!model) return;
+  for (int i = 0; i < model->n; i++) free(model->variables[i].name);
+  for (size_t i = 0; i < model->warning_count; i++) free(model->warnings[i]);
+  pv_dag_clear(&model->dag);
+  free(model->partials);
+  free(model->residuals);
+  free(model->constraints);
+  free(model->variables);
+  free(model->source);
+  free(model);
+}
+
+static bool project_one(pv_model *model, const char *name, size_t length, pv_error *error) {
+  bool found = false;
+  for (int i = 0; i < model->n; i++) {
+    const char *own = model->variables[i].name;
+    if (strncmp(own, name, length) == 0 && (own[length] == '\0' || own[length] == '('))
+      found = model->variables[i].projected = true;
+  }
+  return found ||
+         PV_FAIL(error, PV_BAD_INPUT, "cannot project on '%.*s': the model has no such variable",
+                 (int)pv_min_size(length, 80), name);
+}
+
+static bool separates(char c) { return c == ',' || isspace((unsigned char)c); }
+
+bool pv_model_project(pv_model *model, const char *names, size_t length, pv_error *error) {
+  size_t count = 0;
+  for (size_t start = 0, end = 0; start < length; start = end + 1) {
+    for (end = start; end < length && !separates(names[end]);) end++;
+    if (end == start) continue;
+    if (!project_one(model, names + start, end - start, error)) return false;
+    count++;
+  }
+  return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "the projection names no variable");
+}

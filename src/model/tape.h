@@ -1,0 +1,83 @@
+/* A model compiled to straight-line code over numbered slots, each of which holds an interval.
+ * Slots 0 to n - 1 are the variables. */
+#ifndef PV_MODEL_TAPE_H
+#define PV_MODEL_TAPE_H
+
+#include "model/model.h"
+
+/* Forward instructions set z. Reverse ones narrow z, keeping every point that fits the others. */
+typedef enum {
+  PV_DO_COPY,
+  PV_DO_NEG,
+  PV_DO_ADD,
+  PV_DO_SUB,
+  PV_DO_MUL,
+  PV_DO_DIV,
+  PV_DO_SCALE,     /* z = a * b, for a bounded positive constant b */
+  PV_DO_NEG_SCALE, /* z = a * b, for a bounded negative constant b */
+  PV_DO_SQR,
+  PV_DO_POWI,
+  PV_DO_SQRT,
+  PV_DO_ABS,
+  PV_DO_SIGN,
+  PV_DO_SIN,
+  PV_DO_COS,
+  PV_DO_SIN_COS, /* z = sin a, and b = cos a */
+  PV_DO_SCALAR,  /* z = op(a, b), lane by lane through MPFI */
+
+  PV_MEET,           /* z = a */
+  PV_MEET_BELOW,     /* z <= a */
+  PV_MEET_ABOVE,     /* z >= a */
+  PV_MEET_NEG,       /* z = -a */
+  PV_MEET_ADD,       /* z = a + b */
+  PV_MEET_SUB,       /* z = a - b */
+  PV_MEET_MUL,       /* z = a * b */
+  PV_UNDO_ADD,       /* z + b = a; narrows b too */
+  PV_UNDO_SUB,       /* z - b = a; narrows b too */
+  PV_UNDO_MUL,       /* z * b = a */
+  PV_UNDO_SCALE,     /* the same, for a bounded positive constant b */
+  PV_UNDO_NEG_SCALE, /* the same, for a bounded negative constant b */
+  PV_UNDO_SQR,       /* these have f(z) = a, where a is within what the forward instruction gave */
+  PV_UNDO_SQRT,
+  PV_UNDO_ABS,
+  PV_UNDO_SIGN,
+  PV_UNDO_SIN,
+  PV_UNDO_COS,
+  PV_UNDO_SCALAR, /* op(z, b) = a */
+
+  PV_TEST_AT_MOST /* notes the lanes in which a <= b is not certain */
+} pv_code;
+
+typedef struct {
+  pv_code code;
+  pv_op op;
+  int z, a, b; /* slots; an unused one repeats a */
+} pv_instruction;
+
+typedef struct {
+  pv_instruction *instructions;
+  size_t count, capacity;
+} pv_tape;
+
+typedef struct {
+  int slot;
+  pv_interval value;
+} pv_constant;
+
+typedef struct {
+  int slots;
+  pv_constant *constants; /* slots that no tape writes */
+  size_t constant_count, constant_capacity;
+
+  pv_tape contract; /* one HC4 pass: each constraint forward, then in reverse */
+  pv_tape certify;  /* evaluates and tests the inequalities */
+  pv_tape residual; /* evaluates the equations */
+  pv_tape jacobian; /* evaluates their partials, and what in them may not be smooth; keeps the
+                       residuals */
+  int *residual_slots, *partial_slots;
+} pv_program;
+
+bool pv_program_compile(pv_program *program, const pv_model *model, pv_error *error);
+void pv_program_clear(pv_program *program);
+
+#endif

@@ -1,0 +1,38 @@
+#include "model/walk.h"
+
+#include "base/alloc.h"
+
+bool pv_walk_init(pv_walk *walk, const pv_dag *dag, pv_error *error) {
+  *walk = (pv_walk){.order = pv_alloc(dag->count, sizeof(int), error),
+                    .stack = pv_alloc(dag->count, sizeof(int), error),
+                    .seen = pv_alloc(dag->count, sizeof(bool), error)};
+  return walk->order && walk->stack && walk->seen;
+}
+
+void pv_walk_clear(pv_walk *walk) {
+  free(walk->order);
+  free(walk->stack);
+  free(walk->seen);
+}
+
+void pv_walk_restart(pv_walk *walk) {
+  while (walk->count) walk->seen[walk->order[--walk->count]] = false;
+}
+
+void pv_walk_add(pv_walk *walk, const pv_dag *dag, int root) {
+  size_t depth = 0;
+  if (!walk->seen[root]) walk->stack[depth++] = root;
+  while (depth) {
+    const int top = walk->stack[depth - 1];
+    const pv_node *node = &dag->nodes[top];
+    if (pv_is_computed(node) && !walk->seen[node->a]) {
+      walk->stack[depth++] = node->a;
+    } else if (pv_is_computed(node) && node->b != PV_NO_NODE && !walk->seen[node->b]) {
+      walk->stack[depth++] = node->b;
+    } else {
+      walk->seen[top] = true;
+      walk->order[walk->count++] = top;
+      depth--;
+    }
+  }
+}

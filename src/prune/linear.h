@@ -1,0 +1,30 @@
+/* One preconditioned interval Gauss-Seidel step, for one vector of boxes. Compiled once for each
+ * instruction set.
+ *
+ * With w the midpoint of a box W, the mean value theorem puts each zero p of f in W at
+ * f(w) + J (p - w) = 0, for some J in the Jacobian's enclosure over W. Row k of that system, times
+ * any real matrix C, is solved for one variable, which each lane picks by pivoting. */
+#ifndef PV_PRUNE_LINEAR_H
+#define PV_PRUNE_LINEAR_H
+
+#include "prune/machine.h"
+#include "prune/plan.h"
+
+typedef struct pv_linear pv_linear;
+
+typedef struct {
+  unsigned valid;   /* lanes in which the step could be made; others have no results */
+  unsigned regular; /* lanes in which df/dY is regular: C df/dY is diagonally dominant */
+  vec noise;        /* how much of an image's width is rounding error in f(w) */
+} pv_step;
+
+pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_linear_new);
+void pv_linear_free(pv_linear *linear) PV_PER_ISA(pv_linear_free);
+
+/* Works on these lanes of vector v of the slots, which hold W, the residuals at iv_midpoint(W), and
+ * the partials over W. Sets solved[j] to the lanes that solve for variable j, and in those lanes
+ * replaces it by its image, which holds that coordinate of every zero in W. */
+pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
+                       unsigned *solved) PV_PER_ISA(pv_linear_step);
+
+#endif

@@ -1,0 +1,154 @@
+#include "prune/machine.h"
+
+#include "base/alloc.h"
+#include "interval/precise.h"
+#include "interval/trig.h"
+
+pv_slot *pv_machine_new(const pv_program *program, pv_error *error) {
+  pv_slot *slots = pv_alloc((size_t)program->slots, sizeof(pv_slot), error);
+  for (size_t i = 0; slots && i < program->constant_count; i++) {
+    const pv_constant constant = program->constants[i];
+    for (size_t v = 0; v < PV_GROUP; v++)
+      slots[constant.slot][v] = iv_set(constant.value.lo, constant.value.hi);
+  }
+  return slots;
+}
+
+PV_INLINE pv_lanes lanes_at(mask m, size_t v) { return (pv_lanes)mask_bits(m) << v * PV_LANES; }
+
+/* Stores a result that may be empty, and returns the lanes where it is. */
+PV_INLINE pv_lanes settle(ivec *z, size_t v, ivec value) {
+  z[v] = value;
+  return lanes_at(iv_is_empty(value), v);
+}
+
+/* Lane by lane, through MPFI */
+
+static pv_flags scalar_forward(pv_op op, ivec *z, const ivec *a, const ivec *b, pv_lanes lanes,
+                               pv_flags flags) {
+  PV_EACH_LANE (i, (unsigned)lanes) {
+    const unsigned v = i / PV_LANES, lane = i % PV_LANES;
+    pv_interval value;
+    const pv_regularity regularity =
+        pv_scalar_forward(op, &value, iv_get_lane(&a[v], lane), iv_get_lane(&b[v], lane));
+    iv_set_lane(&z[v], lane, value);
+    flags.empty |= (pv_lanes)(regularity == PV_NOWHERE) << i;
+    flags.undefined |= (pv_lanes)(regularity < PV_DEFINED) << i;
+    flags.rough |= (pv_lanes)(regularity < PV_SMOOTH) << i;
+  }
+  return flags;
+}
+
+static pv_lanes scalar_reverse(pv_op op, ivec *z, const ivec *a, const ivec *b, pv_lanes lanes) {
+  pv_lanes empty = 0;
+  PV_EACH_LANE (i, (unsigned)lanes) {
+    const unsigned v = i / PV_LANES, lane = i % PV_LANES;
+    const pv_interval value = pv_scalar_reverse(op, iv_get_lane(&z[v], lane),
+                                                iv_get_lane(&a[v], lane), iv_get_lane(&b[v], lane));
+    iv_set_lane(&z[v], lane, value);
+    empty |= (pv_lanes)(value.lo > value.hi) << i;
+  }
+  return empty;
+}
+
+/* Sets either or both of `sine` and `cosine`. MPFI takes the angles that are too far out for the
+ * lanes, unless they span a whole turn. */
+PV_INLINE void waves(ivec *sine, ivec *cosine, const ivec *a, size_t vectors, pv_lanes live) {
+  pv_lanes narrow_and_far = 0;
+  for (size_t v = 0; v < vectors; v++) {
+    const mask far = iv_trig_is_far(a[v]);
+    const pv_reduced lo = trig_reduce(-a[v].nlo), hi = trig_reduce(a[v].hi);
+    if (sine) sine[v] = iv_select(far, iv_set(-1, 1), trig_between(lo, hi, PV_SINE));
+    if (cosine) cosine[v] = iv_select(far, iv_set(-1, 1), trig_between(lo, hi, PV_COSINE));
+    narrow_and_far |= lanes_at(far & vec_lt(iv_width(a[v]), vec_set(7)), v);
+  }
+  if (!(narrow_and_far & live)) return;
+  if (sine) scalar_forward(PV_SIN, sine, a, a, narrow_and_far & live, (pv_flags){0});
+  if (cosine) scalar_forward(PV_COS, cosine, a, a, narrow_and_far & live, (pv_flags){0});
+}
+
+#define EACH_VECTOR for (size_t v = 0; v < vectors; v++)
+
+/* Sets z to `value`, or narrows it to `value` and retires the lanes where nothing is left. */
+#define SET(value) EACH_VECTOR z[v] = (value)
+#define NARROW(value) EACH_VECTOR flags.empty |= settle(z, v, (value))
+#define NOTE(flag, condition) EACH_VECTOR flags.flag |= lanes_at((condition), v)
+
+pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
+  const size_t vectors = pv_vectors_for(count);
+  const pv_lanes all = pv_first_lanes(count);
+  const vec far = vec_set(INFINITY);
+  pv_flags flags = {.empty = ~all};
+  const pv_instruction *end = tape->instructions + tape->count;
+  for (const pv_instruction *at = tape->instructions; at != end && ~flags.empty; at++) {
+    ivec *z = slots[at->z], *a = slots[at->a], *b = slots[at->b];
+    switch (at->code) {
+    case PV_DO_COPY: SET(a[v]); break;
+    case PV_DO_NEG: SET(iv_neg(a[v])); break;
+    case PV_DO_ADD: SET(iv_add(a[v], b[v])); break;
+    case PV_DO_SUB: SET(iv_sub(a[v], b[v])); break;
+    case PV_DO_MUL: SET(iv_mul(a[v], b[v])); break;
+    case PV_DO_SCALE: SET(iv_scale(a[v], b[0])); break;
+    case PV_DO_NEG_SCALE: SET(iv_scale(iv_neg(a[v]), iv_neg(b[0]))); break;
+    case PV_DO_SQR: SET(iv_sqr(a[v])); break;
+    case PV_DO_POWI: SET(iv_powi(a[v], (unsigned)b->hi[0])); break;
+    case PV_DO_DIV:
+      NOTE(undefined, iv_has_zero(b[v]));
+      NARROW(iv_div(a[v], b[v]));
+      break;
+    case PV_DO_SQRT:
+      NOTE(undefined, vec_lt(vec_zero(), a[v].nlo));
+      NOTE(rough, iv_has_zero(a[v]));
+      NARROW(iv_sqrt(a[v]));
+      break;
+    case PV_DO_ABS:
+      NOTE(rough, iv_has_zero(a[v]));
+      SET(iv_abs(a[v]));
+      break;
+    case PV_DO_SIGN:
+      NOTE(rough, iv_has_zero(a[v]));
+      SET(iv_sign(a[v]));
+      break;
+    case PV_DO_SIN: waves(z, NULL, a, vectors, ~flags.empty); break;
+    case PV_DO_COS: waves(NULL, z, a, vectors, ~flags.empty); break;
+    case PV_DO_SIN_COS: waves(z, b, a, vectors, ~flags.empty); break;
+    case PV_DO_SCALAR: flags = scalar_forward(at->op, z, a, b, ~flags.empty, flags); break;
+
+    case PV_MEET: NARROW(iv_meet(z[v], a[v])); break;
+    case PV_MEET_BELOW: NARROW(iv_meet(z[v], (ivec){far, a[v].hi})); break;
+    case PV_MEET_ABOVE: NARROW(iv_meet(z[v], (ivec){a[v].nlo, far})); break;
+    case PV_MEET_NEG: NARROW(iv_meet(z[v], iv_neg(a[v]))); break;
+    case PV_MEET_ADD: NARROW(iv_meet(z[v], iv_add(a[v], b[v]))); break;
+    case PV_MEET_SUB: NARROW(iv_meet(z[v], iv_sub(a[v], b[v]))); break;
+    case PV_MEET_MUL: NARROW(iv_meet(z[v], iv_mul(a[v], b[v]))); break;
+    case PV_UNDO_ADD:
+      EACH_VECTOR {
+        const ivec sum = a[v], first = z[v], second = b[v];
+        flags.empty |= settle(z, v, iv_meet(first, iv_sub(sum, second)));
+        flags.empty |= settle(b, v, iv_meet(second, iv_sub(sum, first)));
+      }
+      break;
+    case PV_UNDO_SUB:
+      EACH_VECTOR {
+        const ivec difference = a[v], first = z[v], second = b[v];
+        flags.empty |= settle(z, v, iv_meet(first, iv_add(difference, second)));
+        flags.empty |= settle(b, v, iv_meet(second, iv_sub(first, difference)));
+      }
+      break;
+    case PV_UNDO_MUL: NARROW(iv_mul_rev(z[v], a[v], b[v])); break;
+    case PV_UNDO_SCALE: NARROW(iv_meet(z[v], iv_unscale(a[v], b[0]))); break;
+    case PV_UNDO_NEG_SCALE: NARROW(iv_meet(z[v], iv_unscale(iv_neg(a[v]), iv_neg(b[0])))); break;
+    case PV_UNDO_SQR: NARROW(iv_sqr_rev(z[v], a[v])); break;
+    case PV_UNDO_SQRT: NARROW(iv_sqrt_rev(z[v], a[v])); break;
+    case PV_UNDO_ABS: NARROW(iv_abs_rev(z[v], a[v])); break;
+    case PV_UNDO_SIGN: NARROW(iv_sign_rev(z[v], a[v])); break;
+    case PV_UNDO_SIN: NARROW(iv_trig_rev(z[v], a[v], PV_SINE)); break;
+    case PV_UNDO_COS: NARROW(iv_trig_rev(z[v], a[v], PV_COSINE)); break;
+    case PV_UNDO_SCALAR: flags.empty |= scalar_reverse(at->op, z, a, b, ~flags.empty); break;
+
+    case PV_TEST_AT_MOST: NOTE(unsure, mask_not(vec_le(a[v].hi, -b[v].nlo))); break;
+    }
+  }
+  flags.rough |= flags.undefined;
+  return flags;
+}

@@ -1,0 +1,206 @@
+/* The inner proof: Newton steps on a working box W that inflates until it holds its own image.
+ *
+ * W starts as the box. At all times W holds every solution in the box: an image holds every zero in
+ * W, and inflating only adds points. */
+#include "prune/linear.h"
+#include "prune/stages.h"
+
+enum { MAX_STEPS = 64 };
+
+struct pv_newton {
+  pv_linear *linear;
+  pv_slot *before;  /* W as it went into the step */
+  pv_slot *box;     /* the box, narrowed by the images */
+  unsigned *solved; /* for each vector of the group, and each variable, lanes */
+  unsigned *deferred;
+};
+
+/* What a box carries between steps. In the pool it follows the box, and W follows it. */
+typedef struct {
+  vec state;
+  vec distance; /* from the last W to its image */
+  vec steps;
+  vec verdict; /* 1 once a square system's root is proved, or df/dY was regular in another; else 0
+                */
+} progress;
+
+pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) {
+  const size_t n = (size_t)plan->model->n;
+  pv_newton *newton = pv_alloc(1, sizeof *newton, error);
+  if (!newton) return NULL;
+  *newton = (pv_newton){.linear = pv_linear_new(plan, error),
+                        .before = pv_alloc(n, sizeof(pv_slot), error),
+                        .box = pv_alloc(n, sizeof(pv_slot), error),
+                        .solved = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
+                        .deferred = pv_alloc(n, sizeof(unsigned), error)};
+  if (pv_ok(error)) return newton;
+  pv_newton_free(newton);
+  return NULL;
+}
+
+void pv_newton_free(pv_newton *newton) {
+  if (!newton) return;
+  pv_linear_free(newton->linear);
+  free(newton->before);
+  free(newton->box);
+  free(newton->solved);
+  free(newton->deferred);
+  free(newton);
+}
+
+/* Leaves W, its residuals and its partials in the slots. Returns the lanes in which the equations
+ * are smooth on all of W, as the mean value theorem requires. */
+static pv_lanes evaluate(pv_stages *s, size_t count) {
+  const size_t n = s->n, vectors = pv_vectors_for(count);
+  pv_slot *slots = s->slots, *before = s->newton->before;
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++) {
+      before[j][v] = slots[j][v];
+      slots[j][v] = iv_point(iv_midpoint(slots[j][v]));
+    }
+  const pv_flags at_centre = pv_machine_run(slots, &s->plan->program.residual, count);
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++) slots[j][v] = before[j][v];
+  const pv_flags on_box = pv_machine_run(slots, &s->plan->program.jacobian, count);
+  return ~(at_centre.empty | at_centre.rough | on_box.empty | on_box.rough);
+}
+
+/* One vector's step, as sets of lanes. */
+typedef struct {
+  progress progress;
+  vec noise;
+  unsigned alive;      /* the box may still hold a solution */
+  unsigned proved;     /* the image is proved for the equations, and is in the initial box */
+  unsigned improving;  /* another step may do better */
+  unsigned root_known; /* a square system's root is in the image, which need not inflate */
+} judgement;
+
+typedef struct {
+  mask empty, interior, in_domain, shrank;
+  vec distance;
+} comparison;
+
+/* Narrows the box by the image, in the `valid` lanes, and compares the image with W. In the lanes
+ * `inside`, W holds a root, so the image is cut down to W. */
+PV_INLINE comparison compare(pv_stages *s, pv_columns from, size_t v, mask valid, mask inside) {
+  const pv_variable *variables = s->plan->model->variables;
+  const size_t n = s->n;
+  const pv_newton newton = *s->newton;
+  pv_slot *slots = s->slots;
+  const mask none = mask_from_bits(0);
+  comparison c = {none, valid, mask_not(none), none, vec_zero()};
+  for (size_t j = 0; j < n; j++) {
+    const ivec before = newton.before[j][v];
+    const ivec raw = iv_select(valid, slots[j][v], before);
+    const ivec image = slots[j][v] = iv_select(inside, iv_meet(before, raw), raw);
+    const ivec box = newton.box[j][v] = iv_meet(pv_columns_load(from, j), image);
+    const mask free = mask_not(mask_from_bits(newton.solved[v * n + j]));
+    c.empty |= iv_is_empty(box);
+    c.interior &= iv_is_interior(image, before) | free;
+    c.in_domain &= iv_is_subset(image, iv_set(variables[j].domain.lo, variables[j].domain.hi));
+    c.shrank |= vec_lt(iv_width(image), iv_width(before) * 0.999);
+    c.distance = vec_max(vec_max(vec_abs(image.nlo - before.nlo), vec_abs(image.hi - before.hi)),
+                         c.distance);
+  }
+  return c;
+}
+
+PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live, unsigned smooth,
+                          bool first) {
+  const size_t n = s->n;
+  const bool square = (size_t)s->plan->model->e == n;
+  const ivec head = pv_columns_load(from, n), tail = pv_columns_load(from, n + 1);
+  const progress last = first ? (progress){head.nlo, vec_set(INFINITY), vec_zero(), vec_zero()}
+                              : (progress){head.nlo, head.hi, tail.nlo, tail.hi};
+  const unsigned verdict = mask_bits(vec_lt(vec_zero(), last.verdict)),
+                 known = square ? verdict : 0;
+  const pv_step step =
+      pv_linear_step(s->newton->linear, s->slots, v, smooth, s->newton->solved + v * n);
+  const comparison c = compare(s, from, v, mask_from_bits(step.valid), mask_from_bits(known));
+
+  /* Hansen and Sengupta: if the image is in the interior of W in the solved variables, then for
+   * each value of the free ones f has exactly one zero in W, and it lies in the image. */
+  const unsigned unique = mask_bits(c.interior) | known;
+  const unsigned root_known = square ? unique : 0;
+  const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * 0.9));
+  const unsigned in_time = mask_bits(vec_lt(last.steps, vec_set(MAX_STEPS)));
+  const mask verdict_now = mask_from_bits(square ? unique : verdict | step.regular);
+  return (judgement){
+      .progress = {last.state, c.distance, last.steps + 1,
+                   vec_select(verdict_now, vec_set(1), vec_zero())},
+      .noise = step.noise,
+      /* The image holds every solution in the box, so a box that misses it has none. */
+      .alive = live & ~mask_bits(c.empty),
+      .proved = unique & mask_bits(c.in_domain),
+      .improving =
+          step.valid & in_time & ((root_known & mask_bits(c.shrank)) | (~root_known & closer)),
+      .root_known = root_known};
+}
+
+/* Puts boxes back for another step. The solved variables inflate by 1% about their midpoints, and
+ * by what rounding can move an image, which matters only when they are a few doubles wide. */
+PV_INLINE void repeat(pv_stages *s, size_t v, const judgement *step, unsigned lanes) {
+  const size_t n = s->n;
+  const pv_newton newton = *s->newton;
+  pv_slot *slots = s->slots;
+  const pv_columns to = pv_pool_grow(&s->waiting, lanes);
+  const packer chosen = packer_new(lanes);
+  const vec least = step->noise + 0x1p-500;
+  for (size_t j = 0; j < n; j++) {
+    const ivec image = slots[j][v];
+    const vec margin = vec_fma(iv_width(image), vec_set(0.005),
+                               vec_fma(iv_magnitude(image), vec_set(0x1p-50), least));
+    const mask inflate = mask_from_bits(newton.solved[v * n + j] & ~step->root_known);
+    pv_columns_pack(to, j, newton.box[j][v], chosen);
+    pv_columns_pack(to, n + 2 + j, iv_select(inflate, iv_widen(image, margin), image), chosen);
+  }
+  pv_columns_pack(to, n, (ivec){step->progress.state, step->progress.distance}, chosen);
+  pv_columns_pack(to, n + 1, (ivec){step->progress.steps, step->progress.verdict}, chosen);
+}
+
+/* Strategy auto leaves the solved variables to Newton where df/dY is regular. */
+PV_INLINE const unsigned *variables_to_defer(pv_stages *s, size_t v, const judgement *step) {
+  if (s->plan->settings.strategy == PV_STRATEGY_PAPER || (size_t)s->plan->model->e == s->n)
+    return NULL;
+  const unsigned regular = mask_bits(vec_lt(vec_zero(), step->progress.verdict));
+  for (size_t j = 0; j < s->n; j++)
+    s->newton->deferred[j] = s->newton->solved[v * s->n + j] & regular;
+  return s->newton->deferred;
+}
+
+static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
+  const size_t n = s->n, vectors = pv_vectors_for(count);
+  pv_stage_load(s, &s->waiting, first ? 0 : n + 2, column, count);
+  const pv_lanes smooth = evaluate(s, count);
+  judgement steps[PV_GROUP];
+  unsigned any_proved = 0;
+  for (size_t v = 0; v < vectors; v++) {
+    steps[v] = judge(s, pv_pool_at(&s->waiting, column + v * PV_LANES), v,
+                     pv_lanes_of(pv_first_lanes(count), v), pv_lanes_of(smooth, v), first);
+    any_proved |= steps[v].proved;
+  }
+  const pv_lanes feasible = any_proved ? pv_stage_certify(s, count) : 0;
+  for (size_t v = 0; v < vectors; v++) {
+    const judgement *step = &steps[v];
+    /* The image replaces the box, all of whose solutions it holds. A root waits until Newton has
+     * narrowed it all that it can. */
+    const unsigned inner = step->alive & step->proved & pv_lanes_of(feasible, v) &
+                           ~(step->root_known & step->improving);
+    const unsigned again = step->alive & ~inner & step->improving,
+                   undecided = step->alive & ~inner & ~again;
+    pv_stage_prove(s, s->slots, v, inner, s->newton->solved + v * n);
+    if (again) repeat(s, v, step, again);
+    if (undecided)
+      pv_stage_split(s, s->newton->box, v, undecided, variables_to_defer(s, v, step),
+                     step->progress.state);
+  }
+}
+
+void pv_stage_newton(pv_stages *s) {
+  for (bool first = true; s->waiting.count; first = false) {
+    const size_t total = s->waiting.count;
+    s->waiting.count = 0;
+    for (size_t column = 0; column < total; column += PV_GROUP_LANES)
+      step_group(s, column, pv_min_size(total - column, PV_GROUP_LANES), first);
+  }
+}

@@ -1,0 +1,85 @@
+/* The stages that a batch goes through. Compiled once for each instruction set.
+ *
+ *   contracting --HC4--> waiting --Newton, or the inequalities alone--> outcome
+ *
+ * Both pools hold a box's n intervals first, then a pair of which the first half is the bits of
+ * its search state. The rounding mode must be upward. */
+#ifndef PV_PRUNE_STAGES_H
+#define PV_PRUNE_STAGES_H
+
+#include "prune/machine.h"
+#include "prune/pool.h"
+#include "prune/split.h"
+
+typedef struct pv_newton pv_newton;
+
+typedef struct {
+  const pv_plan *plan;
+  size_t n;
+  pv_slot *slots;
+  pv_pool contracting, waiting;
+  pv_newton *newton; /* NULL if the plan has no use for it */
+  pv_outcome *outcome;
+} pv_stages;
+
+/* Empties `contracting`, and puts the boxes that HC4 cannot drop in `waiting`. */
+void pv_stage_hc4(pv_stages *s) PV_PER_ISA(pv_stage_hc4);
+
+/* Empties `waiting` into the outcome. */
+void pv_stage_newton(pv_stages *s) PV_PER_ISA(pv_stage_newton);
+
+/* Copies n intervals of the pool, from interval `first`, to the variables' slots. */
+PV_INLINE void pv_stage_load(pv_stages *s, const pv_pool *pool, size_t first, size_t column,
+                             size_t count) {
+  const size_t vectors = pv_vectors_for(count), n = s->n;
+  pv_slot *slots = s->slots;
+  const pv_pool from = *pool;
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++)
+      slots[j][v] = pv_columns_load(pv_pool_at(&from, column + v * PV_LANES), first + j);
+}
+
+/* Writes out one lane of vector v of `box`. Rounding up, x + 0 and 0 - x turn -0 into +0. `marks`,
+ * unless NULL, has for each variable the lanes in which its bit of the tag is to be set. */
+PV_INLINE void pv_stage_write(double *to, pv_slot *box, size_t n, size_t v, unsigned lane,
+                              const unsigned *marks) {
+  for (size_t j = 0; j < n; j++) {
+    to[j] = 0.0 - box[j][v].nlo[lane];
+    to[n + j] = box[j][v].hi[lane] + 0.0;
+  }
+  for (size_t word = 0; word < pv_tag_words((int)n); word++) {
+    uint64_t bits = 0;
+    for (size_t j = 64 * word; marks && j < pv_min_size(n, 64 * word + 64); j++)
+      bits |= (uint64_t)(marks[j] >> lane & 1) << j % 64;
+    pv_box_set_tag(to, (int)n, word, bits);
+  }
+}
+
+PV_INLINE void pv_stage_prove(pv_stages *s, pv_slot *box, size_t v, unsigned lanes,
+                              const unsigned *solved) {
+  PV_EACH_LANE (lane, lanes) {
+    pv_stage_write(pv_outcome_next(s->outcome, PV_INNER), box, s->n, v, lane, solved);
+    s->outcome->boxes[PV_INNER].count++;
+  }
+}
+
+PV_INLINE void pv_stage_split(pv_stages *s, pv_slot *box, size_t v, unsigned lanes,
+                              const unsigned *deferred, vec states) {
+  double words[PV_LANES];
+  vec_store(words, states);
+  PV_EACH_LANE (lane, lanes) {
+    pv_stage_write(pv_outcome_next(s->outcome, PV_OPEN), box, s->n, v, lane, deferred);
+    pv_split(s->plan, pv_box_word(words, lane), s->outcome);
+  }
+}
+
+/* The lanes in which every inequality is defined and holds on the whole box in the slots. */
+PV_INLINE pv_lanes pv_stage_certify(pv_stages *s, size_t count) {
+  const pv_flags flags = pv_machine_run(s->slots, &s->plan->program.certify, count);
+  return ~(flags.empty | flags.undefined | flags.unsure);
+}
+
+pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_newton_new);
+void pv_newton_free(pv_newton *newton) PV_PER_ISA(pv_newton_free);
+
+#endif

@@ -1,0 +1,32 @@
+#include "run/inspect.h"
+
+#include <sys/stat.h>
+
+#include "store/reader.h"
+
+static bool never(void *context) {
+  (void)context;
+  return false;
+}
+
+static bool is_same_version(const struct stat *a, const struct stat *b) {
+  return a->st_ino == b->st_ino && a->st_mtim.tv_sec == b->st_mtim.tv_sec &&
+         a->st_mtim.tv_nsec == b->st_mtim.tv_nsec;
+}
+
+/* A run that ends deletes the parts of its last checkpoint. So a failure counts only if the file
+ * has not been replaced meanwhile. */
+bool pv_inspect(const char *path, bool thorough, pv_header *header, pv_error *error) {
+  memset(header, 0, sizeof *header);
+  for (;;) {
+    struct stat before = {0}, after;
+    (void)stat(path, &before);
+    pv_reader *reader = pv_reader_open(path, header, true, error);
+    if (reader) pv_reader_verify(reader, &PV_WORLD_ALONE, thorough ? NULL : never, NULL, error);
+    pv_reader_close(reader);
+    if (pv_ok(error) || stat(path, &after) != 0 || is_same_version(&before, &after))
+      return pv_ok(error);
+    pv_header_clear(header);
+    *error = (pv_error){0};
+  }
+}

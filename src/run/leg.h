@@ -1,0 +1,60 @@
+/* The state of one leg, shared by the files of this folder: start.c sets it up, steer.c leads the
+ * search, save.c stores it, and solve.c calls them in turn. The functions are collective. */
+#ifndef PV_RUN_LEG_H
+#define PV_RUN_LEG_H
+
+#include "run/backlog.h"
+#include "run/solve.h"
+#include "store/output.h"
+
+typedef struct {
+  pv_world world;
+  const pv_request *request;
+  const pv_observer *observer;
+  pv_error *error;
+
+  pv_header *header;
+  pv_output output; /* if the request has one */
+  bool resumed;     /* the open boxes come from the backlog, not from the model */
+  bool stale_parts; /* the folder has parts of an earlier paving, to sweep after the first commit */
+  pv_backlog backlog;
+  pv_tally inherited; /* the finished boxes of earlier legs */
+  uint64_t earlier_prunes;
+
+  const pv_kernel *kernel;
+  pv_plan plan;
+  int threads;
+  pv_search *search;
+  pv_cluster *cluster;
+
+  pv_counts *reported; /* for each thread, what the statistics have already */
+  uint64_t pause_time;
+  double clock_zero;     /* when the run would have begun, had it never stopped */
+  double commit_seconds; /* what a checkpoint takes apart from its queue */
+} pv_leg;
+
+/* Reads the model or the checkpoint, and claims the output. If the paving is complete already, the
+ * header says so and there is nothing to search. */
+bool pv_leg_load(pv_leg *leg);
+
+/* Builds the plan, the team and the cluster. */
+bool pv_leg_equip(pv_leg *leg);
+
+/* Searches until it is done, or asked to stop. No box is in flight afterwards. */
+bool pv_leg_search(pv_leg *leg);
+
+/* Appends the finished boxes to the output. */
+bool pv_leg_flush(pv_leg *leg, bool last);
+
+/* Commits a checkpoint, or at the `end` of a search with nothing left, the complete paving. */
+bool pv_leg_save(pv_leg *leg, bool end);
+
+/* Not collective: false once the leg should wind up, given that this takes `reserve` seconds. */
+bool pv_leg_may_go_on(const pv_leg *leg, double reserve);
+
+/* The same for a copy, as the callback of the store. */
+bool pv_leg_may_copy(void *leg);
+
+void pv_leg_warn(const pv_leg *leg, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+#endif

@@ -1,0 +1,154 @@
+/* What happens in a pause: finished boxes, checkpoints and the complete paving go to the output. */
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "run/leg.h"
+
+/* A queue this large is what a checkpoint's time is mostly spent on. */
+enum { LARGE_QUEUE_BYTES = 16 << 20 };
+
+/* The boxes of a queue, and after them those of a backlog. */
+typedef struct {
+  const pv_queue *queue;
+  pv_backlog *backlog;
+  uint64_t backlog_checksum;
+} source;
+
+static bool read_source(void *context, uint64_t first, size_t count, double *records,
+                        pv_error *error) {
+  source *s = context;
+  const size_t own = first < s->queue->count ? pv_min_size(count, s->queue->count - first) : 0;
+  pv_queue_copy(s->queue, first, own, records);
+  if (own == count) return true;
+  const pv_boxes rest = {.n = s->queue->n,
+                         .count = count - own,
+                         .records = records + own * pv_box_doubles(s->queue->n)};
+  if (!pv_backlog_read(s->backlog, rest.count, rest.records, error)) return false;
+  s->backlog_checksum += pv_boxes_fingerprint(&rest, PV_OPEN);
+  return true;
+}
+
+bool pv_leg_flush(pv_leg *leg, bool last) {
+  const pv_queue *results = pv_search_take_results(leg->search);
+  bool written = true;
+  for (int kind = 0; kind < PV_OPEN && written; kind++) {
+    const pv_stream boxes = {results[kind].count, read_source, &(source){.queue = &results[kind]}};
+    written =
+        pv_output_append(&leg->output, results[kind].n, (pv_class)kind, boxes, last, leg->error);
+  }
+  pv_search_recycle(leg->search);
+  return written;
+}
+
+/* Adds to rank 0's statistics what each thread has counted since the last time. */
+static bool gather_statistics(pv_leg *leg) {
+  pv_statistics *statistics = &leg->header->statistics;
+  const size_t threads = statistics->threads, ranks = leg->world.rank == 0 ? statistics->ranks : 0;
+  pv_counts *own = pv_alloc(threads, sizeof *own, leg->error),
+            *all = pv_alloc(ranks * threads, sizeof *all, leg->error);
+  if (pv_world_agree(&leg->world, leg->error) && own) {
+    pv_search_count(leg->search, own);
+    pv_cluster_count(leg->cluster, own);
+    own->of[PV_PAUSE_TIME] = leg->pause_time;
+    for (int t = 0; t < leg->threads; t++)
+      for (int c = 0; c < PV_COUNTERS; c++) {
+        own[t].of[c] -= leg->reported[t].of[c];
+        leg->reported[t].of[c] += own[t].of[c];
+      }
+    pv_world_gather(&leg->world, own, threads * sizeof *own, all);
+    if (ranks) pv_statistics_add(statistics, all, ranks, threads, leg->error);
+  }
+  free(own);
+  free(all);
+  return pv_world_agree(&leg->world, leg->error);
+}
+
+/* The tally of all legs and ranks by the workers' own count, without the queue's checksum. */
+static pv_tally count_boxes(pv_leg *leg) {
+  const pv_search_state state = pv_search_look(leg->search, leg->error);
+  pv_tally tally = leg->world.rank == 0 ? leg->inherited : (pv_tally){0};
+  for (int kind = 0; kind < PV_OPEN; kind++) {
+    tally.counts[kind] += state.found[kind];
+    tally.checksums[kind] += state.checksums[kind];
+  }
+  tally.counts[PV_OPEN] = state.queued + pv_backlog_count(&leg->backlog);
+  pv_world_sum(&leg->world, (uint64_t *)&tally, 2 * PV_CLASSES);
+  return tally;
+}
+
+static void note_time(pv_leg *leg) {
+  pv_statistics *statistics = &leg->header->statistics;
+  pv_sample sample = {pv_now() - leg->clock_zero, pv_statistics_sum(statistics, PV_PRUNES), {0}};
+  memcpy(sample.boxes, leg->header->tally.counts, sizeof sample.boxes);
+  statistics->seconds = sample.seconds;
+  pv_statistics_sample(statistics, sample, true);
+}
+
+static bool commit(pv_leg *leg) {
+  note_time(leg);
+  if (!pv_output_commit(&leg->output, leg->header, leg->error)) return false;
+  if (leg->stale_parts || leg->header->complete) pv_output_sweep(&leg->output, leg->header);
+  leg->stale_parts = false;
+  return true;
+}
+
+/* Whatever was lost or altered on its way from a worker, or from an earlier file, shows here. */
+static bool check_stored(pv_leg *leg, pv_tally found) {
+  found.checksums[PV_OPEN] = leg->header->tally.checksums[PV_OPEN];
+  if (memcmp(&found, &leg->header->tally, sizeof found) != 0)
+    return PV_FAIL(leg->error, PV_FAILED, "the boxes for %s do not match their checksum: %s",
+                   leg->output.path,
+                   leg->resumed ? "the paving that was resumed is damaged" : "memory is failing");
+  return pv_backlog_check(&leg->backlog, &leg->world, leg->error);
+}
+
+static bool store(pv_leg *leg, const pv_queue *queue, pv_tally found, bool finished) {
+  pv_header *header = leg->header;
+  if (!pv_leg_flush(leg, true) || !pv_output_seal(&leg->output, header, finished, leg->error))
+    return false;
+  if (header->complete) return check_stored(leg, found) && commit(leg);
+
+  const uint64_t backlog = pv_backlog_count(&leg->backlog), count = queue->count + backlog;
+  const uint64_t backlog_row = pv_world_offset(&leg->world, count) + queue->count;
+  source open = {queue, &leg->backlog, 0};
+  header->statistics.checkpoints++;
+  return pv_output_stage(&leg->output, header, (pv_stream){count, read_source, &open},
+                         leg->error) &&
+         check_stored(leg, found) && commit(leg) &&
+         pv_backlog_move(&leg->backlog, &leg->world, leg->output.path, header, backlog_row, backlog,
+                         open.backlog_checksum, leg->error);
+}
+
+static void learn_cost(pv_leg *leg, double seconds) {
+  const double bytes =
+      (double)leg->header->tally.counts[PV_OPEN] * (double)pv_box_bytes(leg->header->model->n);
+  leg->header->statistics.checkpoint_seconds += seconds;
+  if (bytes >= LARGE_QUEUE_BYTES)
+    leg->header->statistics.seconds_per_byte = seconds / bytes;
+  else
+    leg->commit_seconds = seconds;
+}
+
+bool pv_leg_save(pv_leg *leg, bool end) {
+  pv_header *header = leg->header;
+  const double start = pv_now();
+  /* With no box being pruned and none in flight, the ranks' queues hold every open box once. */
+  const pv_queue *queue = pv_search_hold(leg->search);
+  pv_cluster_drain(leg->cluster, leg->error);
+  const pv_tally found = count_boxes(leg);
+  const bool finished = end && found.counts[PV_OPEN] == 0;
+  if (!gather_statistics(leg)) return false;
+  if (!leg->request->output) {
+    header->tally = found;
+    header->complete = finished;
+    if (finished && !pv_backlog_check(&leg->backlog, &leg->world, leg->error)) return false;
+  } else if (!store(leg, queue, found, finished)) {
+    return false;
+  }
+  pv_search_release(leg->search);
+  if (leg->request->output && !header->complete) learn_cost(leg, pv_now() - start);
+  if (finished && !header->complete &&
+      pv_output_join(&leg->output, header, pv_leg_may_copy, leg, leg->error))
+    commit(leg);
+  header->statistics.seconds = pv_now() - leg->clock_zero;
+  return pv_ok(leg->error);
+}

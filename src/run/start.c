@@ -1,0 +1,210 @@
+/* Everything that can be refused is refused here, before any search. */
+#include <omp.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "cluster/node.h"
+#include "model/source.h"
+#include "run/leg.h"
+#include "run/match.h"
+
+#define MIB ((size_t)1 << 20)
+
+static bool agree(pv_leg *leg) { return pv_world_agree(&leg->world, leg->error); }
+
+/* Rank 0 reads the file, so that it need exist on one node only. */
+static pv_model *load_model(const pv_world *world, const char *path, pv_error *error) {
+  char *text = world->rank == 0 ? pv_source_read(path, error) : NULL;
+  const uint64_t bytes = pv_world_max(world, text ? strlen(text) + 1 : 0);
+  if (world->rank > 0) text = pv_alloc(bytes, 1, error);
+  pv_model *model = NULL;
+  if (pv_world_agree(world, error)) {
+    pv_world_broadcast(world, text, bytes);
+    model = pv_model_parse(path, text, error);
+  }
+  free(text);
+  return model;
+}
+
+pv_model *pv_model_load(const char *path, pv_error *error) {
+  return load_model(&PV_WORLD_ALONE, path, error);
+}
+
+static bool is_same_file(const char *first, const char *second) {
+  struct stat a, b;
+  return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
+         a.st_ino == b.st_ino;
+}
+
+/* The half-written file goes first: a full disk needs the room. */
+static void abandon(void *context, const pv_error *error) {
+  pv_leg *leg = context;
+  (void)unlink(leg->output.draft);
+  leg->observer->abandon(leg->observer->context, error);
+}
+
+/* Sets `in_place` if the output is the paving to continue. */
+static bool claim_output(pv_leg *leg, bool *in_place) {
+  const pv_request *r = leg->request;
+  *in_place = false;
+  if (!r->output) return true;
+  if (!pv_output_open(&leg->output, &leg->world, r->output, (pv_abandon){abandon, leg}, leg->error))
+    return false;
+  const bool is_input =
+      pv_world_max(&leg->world, leg->world.rank == 0 &&
+                                    is_same_file(r->output, r->model ? r->model : r->checkpoint));
+  if (r->model && is_input)
+    return PV_FAIL(leg->error, PV_BAD_INPUT, "the output %s is the model itself", r->output);
+  *in_place = is_input || (r->resume && leg->output.exists);
+  if (leg->output.exists && !*in_place && !r->force)
+    return PV_FAIL(leg->error, PV_BAD_INPUT, "%s exists: replace it with --force%s", r->output,
+                   r->model ? ", or continue it with --resume" : "");
+  leg->stale_parts = leg->output.exists;
+  if (!leg->output.exists) pv_output_sweep(&leg->output, NULL);
+  return true;
+}
+
+static bool can_write(pv_leg *leg) {
+  if (pv_ok(leg->error) && leg->request->output) *leg->error = leg->output.unlocked;
+  return pv_ok(leg->error);
+}
+
+typedef struct {
+  const pv_leg *leg;
+  double end;
+} allowance;
+
+static bool may_verify(void *context) {
+  const allowance *a = context;
+  return pv_now() < a->end && pv_leg_may_go_on(a->leg, 0);
+}
+
+/* Reading all that earlier legs stored could take a whole leg, so it gets a tenth of the time.
+ * What it does not reach is checked when it is used: by the backlog, a copy or the join. */
+static bool verify(pv_leg *leg, pv_reader *reader) {
+  allowance a = {leg, pv_now() + (leg->request->deadline - pv_now()) / 10};
+  return pv_reader_verify(reader, &leg->world, may_verify, &a, leg->error);
+}
+
+/* Starts a new paving with the boxes that it keeps from the old. */
+static bool copy_inherited(pv_leg *leg) {
+  pv_header *header = leg->header;
+  header->tally = (pv_tally){0};
+  header->part_count = 0;
+  leg->stale_parts = leg->output.exists;
+  for (int kind = 0; kind < PV_OPEN && leg->request->output && pv_ok(leg->error); kind++)
+    pv_output_copy(&leg->output, header->model->n, leg->backlog.reader, (pv_class)kind, 0,
+                   leg->inherited.counts[kind], pv_leg_may_copy, leg, leg->error);
+  return pv_ok(leg->error);
+}
+
+static bool load_checkpoint(pv_leg *leg, bool in_place) {
+  const pv_request *r = leg->request;
+  const char *path = r->model ? r->output : r->checkpoint;
+  pv_header *header = leg->header, wanted = *header;
+  memset(header, 0, sizeof *header);
+  pv_reader *reader = leg->backlog.reader =
+      pv_reader_open(path, header, leg->world.rank == 0, leg->error);
+  const int stages = header->settings.stages;
+  if (reader && r->model) pv_match_solve(header, path, wanted.model, &wanted.settings, leg->error);
+  if (reader && !r->model) pv_match_resume(header, path, r, leg->error);
+  pv_header_clear(&wanted);
+  if (!agree(leg) || !verify(leg, reader)) return false;
+  if (in_place) pv_output_sweep(&leg->output, header);
+
+  const bool refine = header->settings.stages > stages;
+  if (header->complete && in_place && !refine) return true;
+  header->complete = leg->stale_parts = false;
+  leg->resumed = true;
+  for (int kind = 0; kind < (refine ? PV_BOUNDARY : PV_OPEN); kind++) {
+    leg->inherited.counts[kind] = header->tally.counts[kind];
+    leg->inherited.checksums[kind] = header->tally.checksums[kind];
+  }
+  leg->earlier_prunes = pv_statistics_sum(&header->statistics, PV_PRUNES);
+  leg->clock_zero -= header->statistics.seconds;
+  pv_backlog_init(&leg->backlog, &leg->world, reader, header->model->n, &header->tally,
+                  header->settings.stages, refine, leg->error);
+  return agree(leg) && can_write(leg) && ((in_place && !refine) || copy_inherited(leg));
+}
+
+bool pv_leg_load(pv_leg *leg) {
+  const pv_request *r = leg->request;
+  pv_header *header = leg->header;
+  leg->clock_zero = pv_now();
+  leg->kernel = pv_kernel_choose((pv_isa)r->isa, leg->error);
+  if (r->model) {
+    header->model = load_model(&leg->world, r->model, leg->error);
+    if (header->model && pv_request_project(r, header->model, leg->error))
+      header->settings = pv_request_settings(r, header->model);
+  } else if (access(r->checkpoint, R_OK) != 0) {
+    pv_reader_close(pv_reader_open(r->checkpoint, header, false,
+                                   leg->error)); /* says why, before a lock is made */
+  }
+  bool in_place;
+  if (!agree(leg) || !claim_output(leg, &in_place)) return false;
+  for (size_t i = 0; header->model && i < header->model->warning_count && leg->world.rank == 0; i++)
+    leg->observer->warn(leg->observer->context, header->model->warnings[i]);
+  return in_place || !r->model ? load_checkpoint(leg, in_place) : can_write(leg);
+}
+
+/* Depth first is no slower, and a checkpoint writes the whole queue; so the default is modest even
+ * on a large node. 100 MiB are left for the program and its libraries. */
+static size_t default_memory(const pv_node_share *share, int threads) {
+  const size_t available = share->memory > 116 * MIB ? (share->memory - 100 * MIB) / 2 : 8 * MIB;
+  return pv_min_size(available, pv_max_size(128 * MIB, 64 * MIB * (size_t)threads));
+}
+
+/* A team with fewer cores than threads on a node that has more is the launcher's binding. */
+static void check_binding(const pv_leg *leg, const pv_node_share *share) {
+  const bool confined = leg->threads > share->cores && share->cores < share->node_cores;
+  const uint64_t worst = pv_world_max(
+      &leg->world, confined ? (uint64_t)leg->threads << 32 | (unsigned)share->cores : 0);
+  if (worst)
+    pv_leg_warn(leg,
+                "a team of %u threads is bound to %u core(s); give each rank its cores (mpiexec "
+                "-bind-to none, "
+                "srun --cpus-per-task), or lower --threads",
+                (unsigned)(worst >> 32), (unsigned)worst);
+}
+
+static void add_root(pv_leg *leg) {
+  pv_boxes root = {.n = leg->header->model->n};
+  if (pv_plan_root(&leg->plan, &root, leg->error))
+    pv_search_add(leg->search, root.records, 1, leg->error);
+  pv_boxes_clear(&root);
+}
+
+bool pv_leg_equip(pv_leg *leg) {
+  const pv_request *r = leg->request;
+  pv_header *header = leg->header;
+  pv_node_share share = {0};
+  pv_node_survey(&leg->world, &share, leg->error);
+  if (!agree(leg)) return false;
+  leg->threads = r->threads                  ? r->threads
+                 : getenv("OMP_NUM_THREADS") ? omp_get_max_threads()
+                                             : share.share;
+  check_binding(leg, &share);
+
+  const pv_search_options options = {leg->threads,
+                                     r->memory ? r->memory : default_memory(&share, leg->threads),
+                                     r->output != NULL};
+  pv_cluster_options cluster = r->cluster;
+  cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
+  leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);
+  if (pv_plan_init(&leg->plan, header->model, &header->settings, leg->error))
+    leg->search = pv_search_new(&leg->plan, leg->kernel, options, leg->error);
+  if (leg->search)
+    leg->cluster = pv_cluster_new(&leg->world, leg->search, header->model->n, cluster, leg->error);
+  if (leg->cluster && !leg->resumed && leg->world.rank == 0) add_root(leg);
+  if (!agree(leg)) return false;
+  if (leg->plan.unproved) pv_leg_warn(leg, "no box can be proved, because %s", leg->plan.unproved);
+
+  pv_statistics *statistics = &header->statistics;
+  statistics->legs++;
+  statistics->ranks = (uint64_t)leg->world.size;
+  statistics->threads = pv_world_max(&leg->world, (uint64_t)leg->threads);
+  (void)snprintf(statistics->isa, sizeof statistics->isa, "%s", leg->kernel->name);
+  return true;
+}

@@ -1,0 +1,237 @@
+#include "search/search.h"
+
+#include <omp.h>
+
+#include "base/alloc.h"
+#include "base/clock.h"
+#include "prune/pruner.h"
+
+/* A batch should be long beside a visit to the queue, and short beside a pause. */
+#define SHORT_BATCH_SECONDS 0.004
+#define LONG_BATCH_SECONDS 0.016
+enum { RESULT_BYTES_PER_THREAD = 4 << 20 };
+
+typedef struct {
+  _Alignas(PV_CACHE_LINE) pv_pruner pruner;
+  size_t batch;
+  uint64_t checksums[PV_OPEN]; /* of the last batch */
+  pv_counts counts;
+} worker;
+
+struct pv_search {
+  const pv_plan *plan;
+  pv_search_options options;
+  size_t lanes, queue_limit, result_limit; /* in boxes */
+  worker *workers;
+  double started;
+
+  omp_lock_t lock; /* guards all below */
+  pv_spares spares;
+  pv_queue boxes[PV_CLASSES];
+  pv_queue taken[PV_OPEN];
+  pv_search_state totals;
+  size_t lead_batch;
+  int busy;
+  bool held, alone, ended;
+  pv_error failure;
+};
+
+pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search_options options,
+                         pv_error *error) {
+  pv_search *s = pv_alloc(1, sizeof *s, error);
+  if (!s) return NULL;
+  /* Half of the memory is for the queue. Finished boxes take up to a quarter: twice the limit as
+   * they wait, and as much being written. The rest is for the depth-first phase to grow into. */
+  const size_t bytes = pv_box_bytes(plan->model->n), threads = (size_t)options.threads;
+  *s = (pv_search){.plan = plan,
+                   .options = options,
+                   .lanes = kernel->lanes,
+                   .queue_limit = pv_max_size(2, options.memory / 2 / bytes),
+                   .result_limit =
+                       1 +
+                       pv_min_size(options.memory / 16, threads * RESULT_BYTES_PER_THREAD) / bytes,
+                   .workers = pv_alloc(threads, sizeof(worker), error),
+                   .started = pv_now(),
+                   .lead_batch = SIZE_MAX};
+  omp_init_lock(&s->lock);
+  for (int kind = 0; kind < PV_CLASSES; kind++)
+    pv_queue_init(&s->boxes[kind], plan->model->n, &s->spares);
+  for (int kind = 0; kind < PV_OPEN; kind++) s->taken[kind] = s->boxes[kind];
+  if (s->workers) {
+    /* Each thread touches its own buffers first, which places them near its core. */
+#pragma omp parallel for num_threads(options.threads) schedule(static, 1)
+    for (int t = 0; t < options.threads; t++) {
+      pv_error own = {0};
+      s->workers[t].batch = kernel->lanes;
+      if (!pv_pruner_init(&s->workers[t].pruner, plan, kernel, &own)) {
+#pragma omp critical
+        *error = own;
+      }
+    }
+  }
+  if (pv_ok(error)) return s;
+  pv_search_free(s);
+  return NULL;
+}
+
+void pv_search_free(pv_search *s) {
+  if (!s) return;
+  for (int t = 0; s->workers && t < s->options.threads; t++) pv_pruner_clear(&s->workers[t].pruner);
+  pv_search_recycle(s);
+  for (int kind = 0; kind < PV_CLASSES; kind++) pv_queue_clear(&s->boxes[kind]);
+  pv_spares_clear(&s->spares);
+  omp_destroy_lock(&s->lock);
+  free(s->workers);
+  free(s);
+}
+
+static size_t results_waiting(const pv_search *s) {
+  return s->boxes[PV_INNER].count + s->boxes[PV_BOUNDARY].count;
+}
+
+/* Fills the worker's batch, perhaps with nothing. Returns false once the search has ended. */
+static bool take(pv_search *s, worker *w) {
+  const bool leads = w == s->workers;
+  pv_queue *open = &s->boxes[PV_OPEN];
+  pv_boxes *batch = &w->pruner.batch;
+  omp_set_lock(&s->lock);
+  /* A short queue is shared out, but never so thinly that lanes stay empty. */
+  size_t most =
+      s->alone ? open->count : pv_max_size(s->lanes, open->count / (size_t)s->options.threads);
+  most = pv_min_size(most, leads ? pv_min_size(w->batch, s->lead_batch) : w->batch);
+  if (s->held || s->ended || (s->alone && !leads) || results_waiting(s) >= 2 * s->result_limit)
+    most = 0;
+  /* Depth first, the queue grows by a batch for each level of the tree; so batches shrink too. */
+  if (open->count > s->queue_limit + s->queue_limit / 2) most = pv_min_size(most, s->lanes);
+  batch->count = (open->count > s->queue_limit ? pv_queue_take_newest
+                                               : pv_queue_take_oldest)(open, most, batch->records);
+  s->busy += batch->count > 0;
+  const bool going = !s->ended;
+  omp_unset_lock(&s->lock);
+  return going;
+}
+
+static void deliver(pv_search *s, const worker *w) {
+  const pv_boxes *made = w->pruner.outcome.boxes;
+  omp_set_lock(&s->lock);
+  for (int kind = 0; kind < PV_CLASSES; kind++)
+    if (kind == PV_OPEN || s->options.keep_results)
+      pv_queue_push(&s->boxes[kind], made[kind].records, made[kind].count, &s->failure);
+  for (int kind = 0; kind < PV_OPEN; kind++) {
+    s->totals.found[kind] += made[kind].count;
+    s->totals.checksums[kind] += w->checksums[kind];
+  }
+  s->totals.prunes += w->pruner.batch.count;
+  s->busy--;
+  omp_unset_lock(&s->lock);
+}
+
+static void prune(pv_search *s, worker *w) {
+  const double start = pv_now();
+  const size_t count = w->pruner.batch.count;
+  pv_pruner_run(&w->pruner);
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    w->checksums[kind] = pv_boxes_fingerprint(&w->pruner.outcome.boxes[kind], (pv_class)kind);
+  const double seconds = pv_now() - start;
+  w->counts.of[PV_PRUNES] += count;
+  w->counts.of[PV_BRANCHES] += w->pruner.outcome.branches;
+  w->counts.of[PV_BUSY_TIME] += pv_nanoseconds(seconds);
+  if (seconds < SHORT_BATCH_SECONDS && count == w->batch)
+    w->batch = pv_min_size(2 * count, pv_plan_batch(s->plan));
+  if (seconds > LONG_BATCH_SECONDS) w->batch = pv_max_size(count / 2, s->lanes);
+  deliver(s, w);
+}
+
+static void set_flag(pv_search *s, bool *flag, bool value) {
+  omp_set_lock(&s->lock);
+  *flag = value;
+  omp_unset_lock(&s->lock);
+}
+
+void pv_search_run(pv_search *s, bool (*lead)(void *context), void *context) {
+  s->started = pv_now();
+#pragma omp parallel num_threads(s->options.threads)
+  {
+    worker *w = &s->workers[omp_get_thread_num()];
+    pv_backoff backoff = {0};
+    while (take(s, w)) {
+      if (w->pruner.batch.count) {
+        prune(s, w);
+        backoff = (pv_backoff){0};
+      } else {
+        pv_backoff_wait(&backoff);
+      }
+      if (w == s->workers && !lead(context)) set_flag(s, &s->ended, true);
+    }
+  }
+}
+
+pv_search_state pv_search_look(pv_search *s, pv_error *error) {
+  omp_set_lock(&s->lock);
+  pv_search_state state = s->totals;
+  state.queued = s->boxes[PV_OPEN].count;
+  state.idle = !state.queued && !s->busy;
+  state.full = results_waiting(s) >= s->result_limit;
+  if (!pv_ok(&s->failure) && pv_ok(error)) *error = s->failure;
+  omp_unset_lock(&s->lock);
+  state.batch = s->workers->batch * (size_t)s->options.threads;
+  state.lanes = s->lanes * (size_t)s->options.threads;
+  state.room = s->queue_limit - pv_min_size(state.queued, s->queue_limit);
+  return state;
+}
+
+bool pv_search_add(pv_search *s, const double *records, size_t count, pv_error *error) {
+  omp_set_lock(&s->lock);
+  const bool added = pv_queue_push(&s->boxes[PV_OPEN], records, count, error);
+  omp_unset_lock(&s->lock);
+  return added;
+}
+
+size_t pv_search_remove(pv_search *s, size_t most, double *records) {
+  omp_set_lock(&s->lock);
+  const size_t count = pv_queue_take_oldest(&s->boxes[PV_OPEN], most, records);
+  omp_unset_lock(&s->lock);
+  return count;
+}
+
+void pv_search_pace(pv_search *s, size_t most, bool alone) {
+  s->lead_batch = most;
+  if (s->alone != alone) set_flag(s, &s->alone, alone);
+}
+
+const pv_queue *pv_search_hold(pv_search *s) {
+  for (pv_backoff backoff = {0};; pv_backoff_wait(&backoff)) {
+    omp_set_lock(&s->lock);
+    s->held = true;
+    const int busy = s->busy;
+    omp_unset_lock(&s->lock);
+    if (!busy) return &s->boxes[PV_OPEN];
+  }
+}
+
+void pv_search_release(pv_search *s) { set_flag(s, &s->held, false); }
+
+const pv_queue *pv_search_take_results(pv_search *s) {
+  omp_set_lock(&s->lock);
+  for (int kind = 0; kind < PV_OPEN; kind++) {
+    s->taken[kind] = s->boxes[kind];
+    pv_queue_init(&s->boxes[kind], s->plan->model->n, &s->spares);
+  }
+  omp_unset_lock(&s->lock);
+  return s->taken;
+}
+
+void pv_search_recycle(pv_search *s) {
+  omp_set_lock(&s->lock);
+  for (int kind = 0; kind < PV_OPEN; kind++) pv_queue_clear(&s->taken[kind]);
+  omp_unset_lock(&s->lock);
+}
+
+void pv_search_count(const pv_search *s, pv_counts *counts) {
+  const uint64_t elapsed = pv_nanoseconds(pv_now() - s->started);
+  for (int t = 0; t < s->options.threads; t++) {
+    counts[t] = s->workers[t].counts;
+    const uint64_t busy = counts[t].of[PV_BUSY_TIME];
+    counts[t].of[PV_IDLE_TIME] = elapsed > busy ? elapsed - busy : 0;
+  }
+}

@@ -1,0 +1,60 @@
+/* One rank's search: a queue of open boxes, and the OpenMP team that prunes them.
+ *
+ * Thread 0 leads: between its own batches it calls back, and only it may use the functions below.
+ */
+#ifndef PV_SEARCH_SEARCH_H
+#define PV_SEARCH_SEARCH_H
+
+#include "base/counters.h"
+#include "prune/kernel.h"
+#include "search/queue.h"
+
+typedef struct pv_search pv_search;
+
+typedef struct {
+  int threads;
+  size_t memory;     /* bytes for the queue and the finished boxes together */
+  bool keep_results; /* else finished boxes are only counted */
+} pv_search_options;
+
+typedef struct {
+  size_t queued; /* open boxes that no thread has taken */
+  size_t batch;  /* boxes that the team takes at once, when there are enough */
+  size_t lanes;  /* boxes that fill every thread's lanes once */
+  size_t room;   /* boxes that can be added before the search turns depth first */
+  bool idle;     /* no open box is queued or being pruned */
+  bool full;     /* it is time to take the finished boxes */
+  uint64_t prunes, found[PV_OPEN], checksums[PV_OPEN];
+} pv_search_state;
+
+pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search_options options,
+                         pv_error *error);
+void pv_search_free(pv_search *search);
+
+/* Runs the team until `lead` returns false. */
+void pv_search_run(pv_search *search, bool (*lead)(void *context), void *context);
+
+/* A failure of any thread is copied to `error`; the search has then lost boxes and must end. */
+pv_search_state pv_search_look(pv_search *search, pv_error *error);
+
+bool pv_search_add(pv_search *search, const double *records, size_t count, pv_error *error);
+
+/* Removes up to `most` of the oldest open boxes, which have the most work in them. */
+size_t pv_search_remove(pv_search *search, size_t most, double *records);
+
+/* Caps the leader's batches, and with `alone` keeps the other threads waiting. */
+void pv_search_pace(pv_search *search, size_t most, bool alone);
+
+/* Waits until every open box is in the queue, and keeps the team off it until the release. */
+const pv_queue *pv_search_hold(pv_search *search);
+void pv_search_release(pv_search *search);
+
+/* The inner and the boundary boxes found since the last call, while the team goes on. Hand them
+ * back with pv_search_recycle. */
+const pv_queue *pv_search_take_results(pv_search *search);
+void pv_search_recycle(pv_search *search);
+
+/* Fills one entry for each thread. Call it while holding, or after the run. */
+void pv_search_count(const pv_search *search, pv_counts *counts);
+
+#endif

@@ -1,0 +1,75 @@
+/* The paving file of a run, and the folder of parts beside it.
+ *
+ * An HDF5 file does not survive a kill during an update, so a committed file is never updated.
+ * Boxes stream into a new part. A checkpoint closes that part, writes a new head with the queue and
+ * views of all parts, and renames it over the paving file: that rename is the commit. Whatever
+ * else a killed run leaves in the folder is swept away later.
+ *
+ * Every function here is collective, and succeeds or fails on all ranks alike. */
+#ifndef PV_STORE_OUTPUT_H
+#define PV_STORE_OUTPUT_H
+
+#include <limits.h>
+
+#include "store/lock.h"
+#include "store/reader.h"
+#include "store/writer.h"
+
+typedef struct {
+  pv_world world;
+  pv_abandon abandon;
+  char path[PATH_MAX], folder[PATH_MAX + 8];
+  bool exists;       /* there was a file at `path` when it was opened */
+  pv_lock *lock;     /* on rank 0 */
+  pv_error unlocked; /* why nothing can be written, if the lock could not be made */
+  uint64_t token;    /* sets this leg's files apart from all others */
+  unsigned serial;
+  pv_writer *writer;
+  char draft[PATH_MAX + 128]; /* the file being written, or "" */
+  pv_tally draft_tally;       /* once it is closed */
+} pv_output;
+
+/* Locks the output, and fails if another run has. Close it after a failure too. */
+bool pv_output_open(pv_output *output, const pv_world *world, const char *path, pv_abandon abandon,
+                    pv_error *error);
+
+/* Deletes what is not committed, and unlocks. */
+void pv_output_close(pv_output *output);
+
+/* Deletes the files in the folder that the committed header does not need. With no header there
+ * is no paving file, and none is needed. */
+void pv_output_sweep(const pv_output *output, const pv_header *header);
+
+bool pv_output_append(pv_output *output, int n, pv_class kind, pv_stream boxes, bool last,
+                      pv_error *error);
+
+/* Appends rows `first` to `end` of another paving, in steps between which `go_on` may end it with
+ * PV_STOPPED. */
+bool pv_output_copy(pv_output *output, int n, pv_reader *from, pv_class kind, uint64_t first,
+                    uint64_t end, bool (*go_on)(void *), void *context, pv_error *error);
+
+/* Closes the boxes appended so far, and adds them to the header's tally. If they are the whole of a
+ * `finished` paving, the header becomes complete; otherwise they become a part. */
+bool pv_output_seal(pv_output *output, pv_header *header, bool finished, pv_error *error);
+
+/* Writes the queue for the next commit, and sets its tally in the header. */
+bool pv_output_stage(pv_output *output, pv_header *header, pv_stream queue, pv_error *error);
+
+/* Makes the header, with the staged queue or the sealed whole, the paving file. */
+bool pv_output_commit(pv_output *output, const pv_header *header, pv_error *error);
+
+/* Copies the parts of a committed paving with an empty queue into one file, checks it, and makes
+ * the header complete, ready for the commit. After PV_STOPPED the next join goes on from there. */
+bool pv_output_join(pv_output *output, pv_header *header, bool (*go_on)(void *), void *context,
+                    pv_error *error);
+
+/* For join.c: starts the next draft, closes it, and renames it within the folder. */
+void pv_output_name_draft(pv_output *output);
+bool pv_output_open_draft(pv_output *output, int n, pv_tally existing, pv_error *error);
+void pv_output_close_draft(pv_output *output);
+bool pv_output_keep_draft(pv_output *output, const char *name, pv_error *error);
+
+/* The start of the name of a join that was stopped; the argument is the fingerprint. */
+#define PV_JOIN_PREFIX "join-%016" PRIx64
+
+#endif

@@ -1,0 +1,210 @@
+#include "store/reader.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <sys/stat.h>
+
+#include "base/alloc.h"
+#include "store/columns.h"
+
+/* A file with boxes. Segment 0 is the paving file itself, and the parts follow. */
+typedef struct {
+  char *path;
+  pv_tally tally;
+} segment;
+
+struct pv_reader {
+  int n;
+  segment *segments;
+  size_t segment_count;
+  pv_hdf head, part; /* the head stays open, so that it may be replaced meanwhile */
+  size_t open_part;
+  void *cells;
+};
+
+static pv_hdf open_file(const char *path, pv_error *error) {
+  struct stat status;
+  if (stat(path, &status) != 0)
+    pv_error_set(error, PV_FAILED, "cannot read %s: %s", path, strerror(errno));
+  else if (!S_ISREG(status.st_mode))
+    pv_error_set(error, PV_FAILED, "cannot read %s: it is not a regular file", path);
+  if (!pv_ok(error)) return (pv_hdf){-1, path, false, error};
+  const pv_hdf file = pv_hdf_open(path, PV_HDF_READ, MPI_COMM_NULL, error);
+  if (!pv_ok(error) && H5Fis_hdf5(path) == 0) {
+    *error = (pv_error){0};
+    pv_error_set(error, PV_FAILED, "%s is not an HDF5 file, or is truncated to almost nothing",
+                 path);
+  }
+  return file;
+}
+
+static pv_reader *new_reader(const char *path, pv_hdf head, const pv_header *header,
+                             pv_error *error) {
+  pv_reader *r = pv_ok(error) ? pv_alloc(1, sizeof *r, error) : NULL;
+  if (!r) {
+    pv_hdf_close(&head);
+    return NULL;
+  }
+  const int n = header->model->n;
+  *r = (pv_reader){.n = n,
+                   .head = head,
+                   .part.id = -1,
+                   .segments = pv_alloc(header->part_count + 1, sizeof(segment), error),
+                   .cells = pv_alloc(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
+  if (r->segments) {
+    segment *own = &r->segments[r->segment_count++];
+    *own = (segment){pv_format(error, "%s", path), header->tally};
+    for (int kind = 0; kind < PV_OPEN && !header->complete; kind++)
+      own->tally.counts[kind] = own->tally.checksums[kind] = 0;
+    for (const pv_part *part = header->parts; r->segment_count <= header->part_count; part++)
+      r->segments[r->segment_count++] =
+          (segment){pv_format(error, "%s" PV_PARTS_SUFFIX "/%s", path, part->name), part->tally};
+    r->head.path = own->path;
+  }
+  if (pv_ok(error)) return r;
+  pv_reader_close(r);
+  return NULL;
+}
+
+pv_reader *pv_reader_open(const char *path, pv_header *header, bool with_statistics,
+                          pv_error *error) {
+  char real[PATH_MAX]; /* the parts lie beside the file, not beside a link to it */
+  struct stat status;
+  if (lstat(path, &status) == 0 && S_ISLNK(status.st_mode) && realpath(path, real)) path = real;
+  const pv_hdf head = open_file(path, error);
+  if (pv_ok(error)) pv_header_read(header, &head, with_statistics);
+  return new_reader(path, head, header, error);
+}
+
+pv_reader *pv_reader_reopen(const char *path, const pv_header *header, pv_error *error) {
+  return new_reader(path, open_file(path, error), header, error);
+}
+
+void pv_reader_close(pv_reader *r) {
+  if (!r) return;
+  pv_error harmless = {0}; /* nothing was written */
+  r->head.error = r->part.error = &harmless;
+  pv_hdf_close(&r->part);
+  pv_hdf_close(&r->head);
+  for (size_t i = 0; i < r->segment_count; i++) free(r->segments[i].path);
+  free(r->segments);
+  free(r->cells);
+  free(r);
+}
+
+static const pv_hdf *file_of(pv_reader *r, size_t index, pv_error *error) {
+  r->head.error = r->part.error = error;
+  if (index == 0) return &r->head;
+  if (r->part.id < 0 || r->open_part != index) {
+    const char *path = r->segments[index].path;
+    struct stat status;
+    pv_hdf_close(&r->part);
+    if (stat(path, &status) != 0 && errno == ENOENT)
+      pv_hdf_damaged(&r->head, "its part %s is missing", path);
+    r->part = open_file(path, error);
+    r->open_part = index;
+  }
+  return &r->part;
+}
+
+static void read_rows(pv_reader *r, size_t index, pv_class kind, uint64_t first, pv_boxes *boxes,
+                      pv_error *error) {
+  const pv_hdf *file = file_of(r, index, error);
+  const pv_group group = pv_group_of(kind, r->n);
+  for (int c = 0; c < group.count && pv_ok(error); c++) {
+    const pv_column *column = &group.columns[c];
+    const hid_t dataset = PV_HDF(file, column->path, H5Dopen2(file->id, column->path, H5P_DEFAULT));
+    pv_column_transfer(file, column, dataset, H5P_DEFAULT, first, boxes->count, r->cells);
+    pv_hdf_release(file, dataset, column->path);
+    pv_column_scatter(boxes, kind, c, r->cells);
+  }
+}
+
+bool pv_reader_read(pv_reader *r, pv_class kind, uint64_t first, size_t count, double *records,
+                    pv_error *error) {
+  for (size_t i = 0; i < r->segment_count && count > 0; i++) {
+    const uint64_t rows = r->segments[i].tally.counts[kind];
+    if (first >= rows) {
+      first -= rows;
+      continue;
+    }
+    pv_boxes boxes = {.n = r->n, .count = pv_min_size(count, rows - first), .records = records};
+    read_rows(r, i, kind, first, &boxes, error);
+    records = pv_boxes_at(&boxes, boxes.count);
+    count -= boxes.count;
+    first = 0;
+  }
+  if (count > 0) pv_hdf_damaged(file_of(r, 0, error), "it has fewer boxes than it says");
+  return pv_ok(error);
+}
+
+static void check_shapes(pv_reader *r, size_t index, pv_error *error) {
+  const pv_hdf *file = file_of(r, index, error);
+  for (int kind = 0; kind < PV_CLASSES; kind++) {
+    const pv_group group = pv_group_of((pv_class)kind, r->n);
+    const uint64_t rows = r->segments[index].tally.counts[kind];
+    for (const pv_column *column = group.columns; rows && column != group.columns + group.count;
+         column++) {
+      const pv_shape shape = pv_hdf_shape(file, column->path, NULL);
+      if (shape.rank != column->rank || shape.sizes[0] != rows || shape.sizes[1] != column->width)
+        pv_hdf_damaged(file, "%s should have %" PRIu64 " rows of %zu", column->path, rows,
+                       column->width);
+    }
+  }
+}
+
+typedef struct {
+  pv_reader *reader;
+  pv_tally *seen; /* for each segment */
+  pv_boxes boxes;
+  bool (*go_on)(void *);
+  void *context;
+} audit;
+
+/* Tallies the rows from `first` to `end`, counted over all segments. */
+static void tally_rows(audit *a, pv_class kind, uint64_t first, uint64_t end, pv_error *error) {
+  pv_reader *r = a->reader;
+  uint64_t base = 0;
+  for (size_t i = 0; i < r->segment_count; base += r->segments[i++].tally.counts[kind]) {
+    const uint64_t stop = pv_min_size(end, base + r->segments[i].tally.counts[kind]);
+    for (; first < stop; first += a->boxes.count) {
+      if (!pv_ok(error) || (a->go_on && !a->go_on(a->context))) return;
+      a->boxes.count = pv_min_size(pv_transfer_rows(r->n), stop - first);
+      read_rows(r, i, kind, first - base, &a->boxes, error);
+      a->seen[i].counts[kind] += a->boxes.count;
+      a->seen[i].checksums[kind] += pv_boxes_fingerprint(&a->boxes, kind);
+    }
+  }
+}
+
+static void compare_tallies(const audit *a, pv_error *error) {
+  const pv_reader *r = a->reader;
+  for (size_t i = 0; i < r->segment_count; i++)
+    for (int kind = 0; kind < PV_CLASSES; kind++)
+      if (a->seen[i].counts[kind] == r->segments[i].tally.counts[kind] &&
+          a->seen[i].checksums[kind] != r->segments[i].tally.checksums[kind])
+        pv_error_set(error, PV_FAILED, "%s is damaged: its %s boxes do not match their checksum",
+                     r->segments[i].path, pv_group_of((pv_class)kind, r->n).name);
+}
+
+bool pv_reader_verify(pv_reader *r, const pv_world *world, bool (*go_on)(void *), void *context,
+                      pv_error *error) {
+  audit a = {r, pv_alloc(r->segment_count, sizeof(pv_tally), error), {.n = r->n}, go_on, context};
+  pv_boxes_reserve(&a.boxes, pv_transfer_rows(r->n), error);
+  for (size_t i = (size_t)world->rank; i < r->segment_count; i += (size_t)world->size)
+    check_shapes(r, i, error);
+  for (int kind = PV_CLASSES; a.seen && kind-- > 0;) {
+    uint64_t total = 0, count;
+    for (size_t i = 0; i < r->segment_count; i++) total += r->segments[i].tally.counts[kind];
+    const uint64_t first = pv_world_share(world, total, &count);
+    tally_rows(&a, (pv_class)kind, first, first + count, error);
+  }
+  if (pv_world_agree(world, error) && a.seen) {
+    pv_world_sum(world, (uint64_t *)a.seen, (int)r->segment_count * 2 * PV_CLASSES);
+    compare_tallies(&a, error);
+  }
+  pv_boxes_clear(&a.boxes);
+  free(a.seen);
+  return pv_ok(error);
+}

@@ -1,0 +1,28 @@
+/* Reads a paving file, complete or not. Each rank has a reader of its own, and needs no MPI. */
+#ifndef PV_STORE_READER_H
+#define PV_STORE_READER_H
+
+#include "cluster/world.h"
+#include "store/header.h"
+
+typedef struct pv_reader pv_reader;
+
+/* Fills a zeroed header, which the caller owns and clears, even after a failure. */
+pv_reader *pv_reader_open(const char *path, pv_header *header, bool with_statistics,
+                          pv_error *error);
+
+/* A reader for a file whose header the caller has at hand. */
+pv_reader *pv_reader_reopen(const char *path, const pv_header *header, pv_error *error);
+void pv_reader_close(pv_reader *reader);
+
+/* Reads boxes of a class by their row, at most pv_transfer_rows at once. The caller must compare
+ * what it has read with a checksum before anything is made to rest on it. */
+bool pv_reader_read(pv_reader *reader, pv_class kind, uint64_t first, size_t count, double *records,
+                    pv_error *error);
+
+/* Collective. Checks that every part is there and has its rows. Then compares the boxes with their
+ * checksums, each rank its share, for as long as `go_on` (unless NULL) allows. */
+bool pv_reader_verify(pv_reader *reader, const pv_world *world, bool (*go_on)(void *),
+                      void *context, pv_error *error);
+
+#endif
