@@ -89,7 +89,7 @@ PV_NEED([MPI 3], [[#include <mpi.h>]], [[MPI_Request r; MPI_Ibarrier(MPI_COMM_WO
   [$CC cannot build MPI programs: install libmpich-dev, or give CC=mpicc])
 AC_CHECK_DECL([OPEN_MPI], [mpi=openmpi other_mpi='libmpich'], [mpi=mpich other_mpi='libopen-pal'],
   [[#include <mpi.h>]])
-AC_ARG_VAR([MPIEXEC], [the launcher of the MPI in use, for the tests and the job scripts])
+AC_ARG_VAR([MPIEXEC], [the launcher of the MPI in use, for the tests])
 AC_PATH_PROGS([MPIEXEC], [mpiexec.$mpi mpiexec mpirun], [mpiexec])
 
 AC_ARG_VAR([HDF5_CFLAGS], [compiler flags for parallel HDF5, instead of pkg-config's])

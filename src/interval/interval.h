@@ -10,8 +10,9 @@ typedef struct {
 /* The functions of one argument, with their names in a model. */
 #define PV_FUNCTIONS(X)                                                                            \
   X(SQR, "sqr")                                                                                    \
-  X(SQRT, "sqrt") X(ABS, "abs") X(SIGN, "sign") X(EXP, "exp") X(LOG, "ln") X(SIN, "sin")           \
-      X(COS, "cos") X(TAN, "tan") X(ASIN, "asin") X(ACOS, "acos") X(ATAN, "atan") X(SINH, "sinh")  \
+  X(SQRT, "sqrt")                                                                                  \
+  X(ABS, "abs") X(SIGN, "sign") X(EXP, "exp") X(LOG, "ln") X(SIN, "sin") X(COS, "cos")             \
+      X(TAN, "tan") X(ASIN, "asin") X(ACOS, "acos") X(ATAN, "atan") X(SINH, "sinh")                \
           X(COSH, "cosh") X(TANH, "tanh") X(ASINH, "asinh") X(ACOSH, "acosh") X(ATANH, "atanh")
 
 typedef enum {

@@ -22,7 +22,7 @@ typedef mask packer;
 PV_INLINE vec vec_set(double x) { return _mm512_set1_pd(x); }
 PV_INLINE vec vec_min(vec a, vec b) { return _mm512_min_pd(a, b); }
 PV_INLINE vec vec_max(vec a, vec b) { return _mm512_max_pd(a, b); }
-PV_INLINE vec vec_abs(vec a) { return _mm512_abs_pd(a); }
+PV_INLINE vec vec_abs(vec a) { return _mm512_andnot_pd(vec_set(-0.0), a); }
 PV_INLINE vec vec_sqrt(vec a) { return _mm512_sqrt_pd(a); }
 PV_INLINE vec vec_floor(vec a) { return _mm512_roundscale_pd(a, _MM_FROUND_TO_NEG_INF); }
 

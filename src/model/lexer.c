@@ -72,13 +72,17 @@ static pv_token scan(const char *at) {
   return (pv_token){(unsigned char)*at, at, length};
 }
 
-void pv_lexer_next(pv_lexer *lexer) {
-  const char *from = lexer->token.text;
-  if (pv_ok(lexer->error)) lexer->token = scan(skip_layout(lexer, from + lexer->token.length));
-  lexer->steps += (size_t)(lexer->token.text - from);
+void pv_lexer_charge(pv_lexer *lexer, size_t characters) {
+  lexer->steps += characters;
   if (lexer->steps > MAX_STEPS)
     pv_lexer_fail(lexer, lexer->token, "the loops expand to more than %d MiB of text",
                   MAX_STEPS >> 20);
+}
+
+void pv_lexer_next(pv_lexer *lexer) {
+  const char *from = lexer->token.text;
+  if (pv_ok(lexer->error)) lexer->token = scan(skip_layout(lexer, from + lexer->token.length));
+  pv_lexer_charge(lexer, (size_t)(lexer->token.text - from));
   if (!pv_ok(lexer->error)) lexer->token.kind = PV_TOKEN_END;
 }
 

@@ -31,6 +31,9 @@ void pv_lexer_start(pv_lexer *lexer, const char *name, pv_model *model, pv_error
 void pv_lexer_clear(pv_lexer *lexer);
 void pv_lexer_next(pv_lexer *lexer);
 
+/* Counts work against the limit on what loops may expand to. */
+void pv_lexer_charge(pv_lexer *lexer, size_t characters);
+
 /* Steps over the current token if it is of this kind, or this keyword in any case. */
 bool pv_lexer_accept(pv_lexer *lexer, int kind);
 bool pv_lexer_accept_keyword(pv_lexer *lexer, const char *keyword);

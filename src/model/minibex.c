@@ -34,7 +34,7 @@ size_t pv_parser_iterate(pv_parser *p, pv_token name, int value) {
   const size_t scope = p->symbols.depth;
   pv_symbol *iterator = pv_parser_declare(p, name, 0);
   if (iterator) iterator->nodes[0] = pv_dag_integer(p->dag, value);
-  p->lexer.steps += 256; /* so that a loop with a tiny body meets the limit soon, too */
+  pv_lexer_charge(&p->lexer, 256); /* so that a loop with a tiny body meets the limit soon, too */
   return scope;
 }
 

@@ -9,7 +9,9 @@
 /* A batch should be long beside a visit to the queue, and short beside a pause. */
 #define SHORT_BATCH_SECONDS 0.004
 #define LONG_BATCH_SECONDS 0.016
-enum { RESULT_BYTES_PER_THREAD = 4 << 20 };
+
+/* Finished boxes are written in lots that are worth a pause. */
+enum { RESULT_BYTES_PER_THREAD = 4 << 20, LEAST_RESULT_BYTES = 1 << 20 };
 
 typedef struct {
   _Alignas(PV_CACHE_LINE) pv_pruner pruner;
@@ -43,13 +45,12 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
   /* Half of the memory is for the queue. Finished boxes take up to a quarter: twice the limit as
    * they wait, and as much being written. The rest is for the depth-first phase to grow into. */
   const size_t bytes = pv_box_bytes(plan->model->n), threads = (size_t)options.threads;
+  const size_t results = pv_min_size(options.memory / 16, threads * RESULT_BYTES_PER_THREAD);
   *s = (pv_search){.plan = plan,
                    .options = options,
                    .lanes = kernel->lanes,
                    .queue_limit = pv_max_size(2, options.memory / 2 / bytes),
-                   .result_limit =
-                       1 +
-                       pv_min_size(options.memory / 16, threads * RESULT_BYTES_PER_THREAD) / bytes,
+                   .result_limit = 1 + pv_max_size(results, LEAST_RESULT_BYTES) / bytes,
                    .workers = pv_alloc(threads, sizeof(worker), error),
                    .started = pv_now(),
                    .lead_batch = SIZE_MAX};

@@ -1,0 +1,54 @@
+# Unit tests are cmocka programs. System tests are pytest files that drive the program.
+TESTS =
+check_PROGRAMS =
+check_LIBRARIES =
+
+if CMOCKA
+UNIT_TESTS = \
+  tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
+  tests/unit/test_token tests/unit/test_balance tests/unit/test_values
+TESTS += $(UNIT_TESTS)
+check_PROGRAMS += $(UNIT_TESTS)
+
+check_LIBRARIES += libsupport.a
+libsupport_a_SOURCES = \
+  tests/unit/support.c tests/unit/support.h tests/unit/oracle.c tests/unit/oracle.h src/cli/values.c
+libsupport_a_CFLAGS = $(AM_CFLAGS)
+TEST_LIBS = libsupport.a
+
+if SIMDE
+# The AVX-512 kernel on AVX2 hardware.
+check_LIBRARIES += libemulated.a
+libemulated_a_SOURCES = $(LANE_SOURCES)
+libemulated_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DPV_ISA_AVX512 -DPV_ISA_EMULATED -Wno-psabi
+libsupport_a_CFLAGS += -DPV_HAVE_EMULATION
+TEST_LIBS += libemulated.a
+endif
+
+AM_CPPFLAGS += $(CMOCKA_CFLAGS)
+LDADD = $(TEST_LIBS) $(PAVIOR_LIBS) $(CMOCKA_LIBS)
+endif
+
+SYSTEM_TESTS = \
+  tests/system/test_closed_forms.py tests/system/test_layouts.py tests/system/test_format.py \
+  tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
+  tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py
+
+if PYTEST
+TESTS += $(SYSTEM_TESTS)
+check_DATA = tests/system/crash.so
+endif
+
+tests/system/crash.so: tests/system/crash.c
+	$(AM_V_CCLD)$(MKDIR_P) tests/system && \
+	$(CC) -D_GNU_SOURCE -Wall -Wextra -shared -fPIC -o $@ $(srcdir)/tests/system/crash.c -ldl
+
+TEST_EXTENSIONS = .py
+PY_LOG_COMPILER = $(PYTHON) -B -m pytest -p no:cacheprovider -q -rs
+AM_TESTS_ENVIRONMENT = \
+  PAVIOR_BUILD='$(abs_builddir)' MPIEXEC='$(MPIEXEC)'; export PAVIOR_BUILD MPIEXEC;
+
+CLEANFILES += tests/system/crash.so
+EXTRA_DIST += $(SYSTEM_TESTS) tests/system/conftest.py tests/system/harness.py \
+  tests/system/closed_forms.py tests/system/crash.c tests/system/with-slurm tests/models \
+  tests/format-1

@@ -1,0 +1,14 @@
+import pytest
+
+from harness import Unbroken
+
+
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+
+
+@pytest.fixture(scope="session")
+def unbroken(tmp_path_factory):
+    return Unbroken(tmp_path_factory.mktemp("unbroken"))

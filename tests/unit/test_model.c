@@ -1,0 +1,200 @@
+/* Reading models: what the text means, and what is refused. */
+#include <math.h>
+
+#include "support.h"
+
+static pv_interval value_of(const char *expression) {
+  pv_model *model =
+      model_of("Constants c[3] = (2; 3; 5); Variables x in %s; Constraints end", expression);
+  const pv_interval value = model->variables[0].domain;
+  pv_model_free(model);
+  return value;
+}
+
+static void expressions_have_their_mathematical_value(void **state) {
+  static const struct {
+    const char *text;
+    double value;
+  } cases[] = {{"1 - 2 - 3", -4},
+               {"-2^2", -4},
+               {"2^3^2", 64},
+               {"4^-1*8", 2},
+               {"8/-2*4", -16},
+               {"2^-1+4", 4.5},
+               {"2*-3", -6},
+               {"--3", 3},
+               {"(-2)^3", -8},
+               {"(-2)^(4/2)", 4},
+               {"(-2)^-2", 0.25},
+               {"0^0", 1},
+               {"0^1.5", 0},
+               {"pow(4, 0.5)", 2},
+               {"1E1", 10},
+               {"1.e1", 10},
+               {".5", 0.5},
+               {"1 \u2212 3", -2},
+               {"c(1) + 10*c(3)", 52},
+               {"c[0] + 10*c[1]", 32},
+               {"sum(i=1:3, i*c(i))", 23},
+               {"sign(0)", 0},
+               {"1 /* two **/ + 2", 3},
+               {"log(1) + ln(1)", 0},
+               {"abs(-3) + sqr(3)", 12}};
+  (void)state;
+  for (size_t i = 0; i < PV_COUNT(cases); i++) {
+    const pv_interval value = value_of(cases[i].text);
+    if (value.lo != cases[i].value || value.hi != cases[i].value)
+      fail_msg("%s gives [%a, %a]", cases[i].text, value.lo, value.hi);
+  }
+}
+
+static void literals_are_enclosed_outward(void **state) {
+  static const struct {
+    const char *text;
+    pv_interval value;
+  } cases[] = {{"0.1", {0x1.9999999999999p-4, 0x1.999999999999ap-4}},
+               {"[-pi, 0.3]", {-0x1.921fb54442d19p1, 0x1.3333333333334p-2}},
+               {"1e400", {0x1.fffffffffffffp1023, INFINITY}},
+               {"1e-400", {0, 0x1p-1074}},
+               {"9007199254740993", {0x1p53, 0x1p53 + 2}},
+               {"[-oo, +oo]", {-INFINITY, INFINITY}}};
+  (void)state;
+  for (size_t i = 0; i < PV_COUNT(cases); i++) {
+    const pv_interval value = value_of(cases[i].text);
+    if (value.lo != cases[i].value.lo || value.hi != cases[i].value.hi)
+      fail_msg("%s gives [%a, %a]", cases[i].text, value.lo, value.hi);
+  }
+}
+
+static void equal_subexpressions_are_shared_but_unknowns_are_not(void **state) {
+  (void)state;
+  pv_model *model = model_of("Constants k = [1, 2]; Variables x; y; Constraints "
+                             "sin(x*y + k) = sin(k + y*x); x + [1, 2] = x + [1, 2];"
+                             "x + 0.1 = x + 0.10000000000000000000000000001; end");
+  assert_int_equal(model->constraints[0].left, model->constraints[0].right);
+  assert_int_not_equal(model->constraints[1].left, model->constraints[1].right);
+  assert_int_not_equal(model->constraints[2].left, model->constraints[2].right);
+  pv_model_free(model);
+}
+
+static char *printed(pv_model *model) {
+  char *text = NULL;
+  size_t length;
+  pv_error error = {0};
+  FILE *out = open_memstream(&text, &length);
+  assert_true(pv_model_print(model, out, &error));
+  assert_int_equal(fclose(out), 0);
+  pv_model_free(model);
+  return text;
+}
+
+static void loops_and_abbreviations_unroll(void **state) {
+  (void)state;
+  char *text =
+      printed(model_of("// @project v\nCONSTANTS n = 2; variables v[n] in [0, 1], w;\nConstraints\n"
+                       "for i=1:n; t = v(i) - w; for j=i+1:n; t*v(j) >= j end; t^i = 0; end\n"
+                       "for i=1:0; for j=1:2; nothing end end end;"));
+  assert_string_equal(text,
+                      "// variables: 3, equations: 2, inequalities: 1\n// @project v(1), v(2)\n"
+                      "Variables\n  v[2] in [0, 1];\n  w in [-oo, oo];\nConstraints\n"
+                      "  2 <= (v(1) - w)*v(2);\n  v(1) - w = 0;\n  (v(2) - w)^2 = 0;\nend\n");
+  free(text);
+}
+
+static void a_long_sum_reads_compiles_and_prints(void **state) {
+  (void)state;
+  char *text = printed(model_of("Variables x[100]; Constraints sum(i=1:1000, sum(j=1:100, "
+                                "i*x(j)^2)) + sum(i=1:100000, x(1)/i) = 1; end"));
+  pv_model *model = model_of("%s", text);
+  pv_program program;
+  pv_error error = {0};
+  assert_true(pv_program_compile(&program, model, &error));
+  assert_int_equal(model->partial_count, 100);
+  assert_true(program.contract.count > 400000);
+  pv_program_clear(&program);
+  pv_model_free(model);
+  free(text);
+}
+
+static void expect_refusal(const char *text, const char *message) {
+  pv_error error = {0};
+  assert_null(pv_model_parse("m", text, &error));
+  assert_int_equal(error.status, PV_BAD_INPUT);
+  if (!strstr(error.message, message))
+    fail_msg("expected \"%s\" in \"%s\"", message, error.message);
+}
+
+static void mistakes_are_refused_with_their_place(void **state) {
+#define HEAD "Variables x; v[2];\nConstraints\n"
+  static const char *const cases[][2] = {
+      {"", "m:1:1: expected 'Variables', but the file ends"},
+      {"Variables\r\nx in [2, 1];", "m:2:6: this interval is empty"},
+      {"Variables\rx; x;", "m:2:4: 'x' is already declared"},
+      {"Variables sin;", "m:1:11: 'sin' is a reserved word"},
+      {"Constants a = a;", "m:1:15: 'a' is not declared"},
+      {"Constants a = 1/0;",
+       "m:1:15: the value of a constant must be a constant, and certainly defined"},
+      {"Variables x; y in [0, x];", "m:1:23: the bound of an interval must be a constant"},
+      {"Variables x[0];", "m:1:13: the size of a vector"},
+      {"Variables x[3] in (1; 2);", "one value for each component"},
+      {"/* \u00e9\u00e9 */ ?",
+       "m:1:10: expected 'Variables', found '?'\n  /* \u00e9\u00e9 */ ?\n           ^"},
+      {"/* open", "m:1:1: this comment is never closed"},
+      {HEAD "x + y = 0; end", "m:3:5: 'y' is not declared"},
+      {HEAD "v(3) = 0; end", "m:3:3: the index 3 is outside 'v', which runs from 1 to 2"},
+      {HEAD "v[2] = 0; end", "runs from 0 to 1"},
+      {HEAD "v(x) = 0; end", "m:3:3: an index must be a constant integer"},
+      {HEAD "x^(0.1*20) = 4; end", "m:3:2: an exponent that may be an integer"},
+      {HEAD "x + 1; end", "m:3:6: expected an operator, '=', '<=' or '>='"},
+      {HEAD "0 <= x <= 1; end", "m:3:8: expected an operator or ';'"},
+      {HEAD "x = 1;", "expected 'end', but the file ends"},
+      {HEAD "x = 1; end x", "m:3:12: expected nothing after the last 'end'"},
+      {HEAD "for i=1:1000000000; end end", "the loops expand to more than"},
+      {"// @project q\n" HEAD "end", "m:1:12: cannot project on 'q'"},
+  };
+  (void)state;
+  for (size_t i = 0; i < PV_COUNT(cases); i++) expect_refusal(cases[i][0], cases[i][1]);
+}
+
+static void deep_nesting_is_read_up_to_the_limit(void **state) {
+  enum { DEEP = 100000 };
+  (void)state;
+  char *open = allocate(DEEP + 1, 1), *close = allocate(DEEP + 1, 1);
+  memset(open, '(', DEEP);
+  memset(close, ')', DEEP);
+  pv_model_free(model_of("Variables x; Constraints %.1500s x %.1500s = 0; end", open, close));
+  pv_error error = {0};
+  char *text = pv_format(&error, "Variables x; Constraints %s x %s = 0; end", open, close);
+  expect_refusal(text, "levels of nesting");
+  free(text);
+  free(open);
+  free(close);
+}
+
+static void doubtful_forms_get_one_warning_each(void **state) {
+  (void)state;
+  pv_model *model = model_of(
+      "Variables x; minimize x; Constraints\nfor i=1:3; x^2^i = 8/-2*x; end\ny = x; 1 <= 2; end");
+  static const char *const expected[] = {
+      "test:1:14: warning: the objective is ignored", "test:2:15: warning: in Minibex a^b^c",
+      "test:2:22: warning: this sign", "test:3:10: warning: this constraint has no variable",
+      "test:3:1: warning: 'y' is not a variable"};
+  assert_int_equal(model->warning_count, PV_COUNT(expected));
+  for (size_t i = 0; i < PV_COUNT(expected); i++)
+    if (!strstr(model->warnings[i], expected[i]))
+      fail_msg("expected \"%s\" in \"%s\"", expected[i], model->warnings[i]);
+  pv_model_free(model);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(expressions_have_their_mathematical_value),
+      cmocka_unit_test(literals_are_enclosed_outward),
+      cmocka_unit_test(equal_subexpressions_are_shared_but_unknowns_are_not),
+      cmocka_unit_test(loops_and_abbreviations_unroll),
+      cmocka_unit_test(a_long_sum_reads_compiles_and_prints),
+      cmocka_unit_test(mistakes_are_refused_with_their_place),
+      cmocka_unit_test(deep_nesting_is_read_up_to_the_limit),
+      cmocka_unit_test(doubtful_forms_get_one_warning_each)};
+  return cmocka_run_group_tests(tests, NULL, NULL) != 0;
+}
