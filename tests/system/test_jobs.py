@@ -54,13 +54,13 @@ def slurm():
 
 def test_slurm_requeues_until_complete(slurm, unbroken):
     # The margin leaves a leg one second, which the portable kernel needs several of.
-    slurm.submit(*LONG, "-o", "my paving.h5", "--isa", "portable", "--eps", 1.6,
+    slurm.submit(*LONG, "-o", "my paving.h5", "--isa", "portable", "--eps", 2,
                  env={"PAVIOR_MARGIN": "60"})
     log = slurm.log_when_done()
     assert "requeueing" in log and "my paving.h5 is complete" in log, log
     result = summary("info", "my paving.h5")
     assert result["legs"] >= 2 and (result["ranks"], result["threads"]) == (2, 1)
-    assert_same_paving("my paving.h5", unbroken.boxes(*LONG, "--eps", 1.6))
+    assert_same_paving("my paving.h5", unbroken.boxes(*LONG, "--eps", 2))
     assert sorted(path.name for path in Path().iterdir()) == ["log", "my paving.h5"]
 
 
@@ -92,7 +92,7 @@ def test_plain_srun_is_a_wrong_launcher(slurm):
 def test_the_pbs_script_runs_under_slurms_qsub(slurm, unbroken):
     arguments = " ".join(map(str, ["model.mbx", *SHORT[1:]]))
     shutil.copyfile(SHORT[0], "model.mbx")
-    slurm("qsub", "-o", "log", JOBS / "pavior.pbs", env={"PAVIOR_ARGS": arguments})
+    slurm("qsub", "-e", "log", JOBS / "pavior.pbs", env={"PAVIOR_ARGS": arguments})
     assert "model.h5 is complete" in slurm.log_when_done()
     assert_same_paving("model.h5", unbroken.boxes(*SHORT))
 
