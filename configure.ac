@@ -14,6 +14,11 @@ AM_PROG_AR
 AC_SUBST([ARFLAGS])
 AC_PROG_RANLIB
 PKG_PROG_PKG_CONFIG
+
+# Autoconf's probes are not free of warnings, so they must not see a -Werror.
+pv_cflags=$CFLAGS
+CFLAGS="$CFLAGS -Wno-error"
+
 AC_SEARCH_LIBS([fesetround], [m], [], [AC_MSG_ERROR([the C library has no fesetround])])
 AC_SEARCH_LIBS([fma], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread], [], [AC_MSG_ERROR([POSIX threads are missing])])
@@ -136,6 +141,7 @@ done
 AC_MSG_RESULT([$pytest $PYTHON])
 AM_CONDITIONAL([PYTEST], [test $pytest = yes])
 
+CFLAGS=$pv_cflags
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
 

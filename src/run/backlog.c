@@ -61,13 +61,18 @@ bool pv_backlog_read(pv_backlog *b, size_t count, double *records, pv_error *err
 bool pv_backlog_feed(pv_backlog *b, pv_search *search, pv_error *error) {
   if (!pv_backlog_count(b)) return true;
   /* The queue gets the whole backlog if that fits, which keeps the search breadth first. Otherwise
-   * it is kept half full, so that the backlog does not wait behind an ever fuller queue. */
+   * it gets some when it runs low, and works them off depth first, so that no leg saves more open
+   * boxes than it found. */
   const pv_search_state state = pv_search_look(search, error);
-  if (pv_backlog_count(b) > state.room && state.queued > state.room) return true;
-  const size_t count =
-      pv_min_size(pv_min_size(pv_backlog_count(b), state.room), pv_transfer_rows(b->n));
-  return pv_backlog_read(b, count, b->slice.records, error) &&
-         pv_search_add(search, b->slice.records, count, error);
+  const bool fits = pv_backlog_count(b) <= state.room;
+  const size_t wanted = fits                             ? pv_backlog_count(b)
+                        : state.queued < 4 * state.batch ? 4 * state.batch
+                                                         : 0;
+  const size_t count = pv_min_size(pv_min_size(wanted, state.room),
+                                   pv_min_size(pv_backlog_count(b), pv_transfer_rows(b->n)));
+  pv_search_expect(search, pv_backlog_count(b) - count);
+  return !count || (pv_backlog_read(b, count, b->slice.records, error) &&
+                    pv_search_add(search, b->slice.records, count, error));
 }
 
 bool pv_backlog_check(pv_backlog *b, const pv_world *world, pv_error *error) {

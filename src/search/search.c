@@ -32,7 +32,7 @@ struct pv_search {
   pv_queue boxes[PV_CLASSES];
   pv_queue taken[PV_OPEN];
   pv_search_state totals;
-  size_t lead_batch;
+  size_t lead_batch, expected;
   int busy;
   bool held, alone, ended;
   pv_error failure;
@@ -104,8 +104,8 @@ static bool take(pv_search *s, worker *w) {
     most = 0;
   /* Depth first, the queue grows by a batch for each level of the tree; so batches shrink too. */
   if (open->count > s->queue_limit + s->queue_limit / 2) most = pv_min_size(most, s->lanes);
-  batch->count = (open->count > s->queue_limit ? pv_queue_take_newest
-                                               : pv_queue_take_oldest)(open, most, batch->records);
+  const bool deep = open->count + s->expected > s->queue_limit;
+  batch->count = (deep ? pv_queue_take_newest : pv_queue_take_oldest)(open, most, batch->records);
   s->busy += batch->count > 0;
   const bool going = !s->ended;
   omp_unset_lock(&s->lock);
@@ -186,6 +186,12 @@ bool pv_search_add(pv_search *s, const double *records, size_t count, pv_error *
   const bool added = pv_queue_push(&s->boxes[PV_OPEN], records, count, error);
   omp_unset_lock(&s->lock);
   return added;
+}
+
+void pv_search_expect(pv_search *s, size_t count) {
+  omp_set_lock(&s->lock);
+  s->expected = count;
+  omp_unset_lock(&s->lock);
 }
 
 size_t pv_search_remove(pv_search *s, size_t most, double *records) {

@@ -39,6 +39,9 @@ pv_search_state pv_search_look(pv_search *search, pv_error *error);
 
 bool pv_search_add(pv_search *search, const double *records, size_t count, pv_error *error);
 
+/* Says how many more open boxes wait elsewhere. They count towards turning depth first. */
+void pv_search_expect(pv_search *search, size_t count);
+
 /* Removes up to `most` of the oldest open boxes, which have the most work in them. */
 size_t pv_search_remove(pv_search *search, size_t most, double *records);
 
