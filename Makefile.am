@@ -8,7 +8,7 @@ EXTRA_DIST = README COPYING bootstrap docs analysis jobs/pavior-job.sh
 inputsdir = $(pkgdatadir)/inputs
 dist_inputs_DATA = \
   inputs/sp2-2.mbx inputs/sp2-4.mbx inputs/3rpr.mbx inputs/3rrr.mbx inputs/rr-rrr.mbx \
-  inputs/sailboat.mbx
+  inputs/sailboat.mbx inputs/rump.mbx
 
 # The job scripts look for their shared logic beside the program, built or installed.
 jobsdir = $(pkgdatadir)/jobs

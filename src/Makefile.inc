@@ -4,37 +4,42 @@ libcore_a_SOURCES = \
   src/base/alloc.c src/base/alloc.h src/base/boxes.c src/base/boxes.h src/base/clock.c \
   src/base/clock.h src/base/counters.h src/base/error.c src/base/error.h src/base/hash.h \
   src/base/table.c src/base/table.h \
-  src/interval/interval.h src/interval/isa.h src/interval/isa_avx2.h src/interval/isa_avx512.h \
-  src/interval/isa_portable.h src/interval/lanes.h src/interval/precise.c src/interval/precise.h \
-  src/interval/precise_reverse.c src/interval/rounding.h src/interval/scalar.c \
-  src/interval/trig.h \
-  src/model/dag.c src/model/dag.h src/model/derive.c src/model/diagnostics.c \
-  src/model/expression.c src/model/lexer.c src/model/lexer.h src/model/minibex.c \
-  src/model/model.c src/model/model.h src/model/parser.h src/model/print.c src/model/source.c \
-  src/model/source.h src/model/symbols.c src/model/symbols.h src/model/tape.c src/model/tape.h \
-  src/model/walk.c src/model/walk.h \
+  src/interval/exp.h src/interval/interval.h src/interval/isa.h src/interval/isa_avx2.h \
+  src/interval/isa_avx512.h src/interval/isa_portable.h src/interval/lanes.h \
+  src/interval/precise.c src/interval/precise.h src/interval/precise_parts.h \
+  src/interval/precise_reverse.c src/interval/precise_special.c src/interval/rounding.h \
+  src/interval/scalar.c src/interval/trig.h \
+  src/model/calls.c src/model/dag.c src/model/dag.h src/model/derive.c src/model/diagnostics.c \
+  src/model/expression.c src/model/implied.c src/model/lexer.c src/model/lexer.h \
+  src/model/minibex.c src/model/model.c src/model/model.h src/model/parser.c src/model/parser.h \
+  src/model/print.c src/model/read.c src/model/realpaver.c src/model/source.c src/model/source.h \
+  src/model/symbols.c src/model/symbols.h src/model/tape.c src/model/tape.h src/model/value.c \
+  src/model/values.c src/model/values.h src/model/walk.c src/model/walk.h \
   src/prune/kernel.c src/prune/kernel.h src/prune/linear.h src/prune/machine.h src/prune/plan.c \
-  src/prune/plan.h src/prune/pool.h src/prune/pruner.c src/prune/pruner.h src/prune/split.c \
-  src/prune/split.h src/prune/stages.h \
+  src/prune/plan.h src/prune/pool.h src/prune/pruner.c src/prune/pruner.h src/prune/slow.c \
+  src/prune/slow.h src/prune/split.c src/prune/split.h src/prune/stages.h \
   src/search/estimate.c src/search/estimate.h src/search/queue.c src/search/queue.h \
   src/search/search.c src/search/search.h \
   src/cluster/balance.c src/cluster/balance.h src/cluster/ballot.c src/cluster/ballot.h \
   src/cluster/cluster.c src/cluster/cluster.h src/cluster/node.c src/cluster/node.h \
-  src/cluster/post.c src/cluster/post.h src/cluster/token.c src/cluster/token.h \
-  src/cluster/tree.c src/cluster/tree.h src/cluster/world.c src/cluster/world.h \
+  src/cluster/post.c src/cluster/post.h src/cluster/token.c src/cluster/token.h src/cluster/tree.c \
+  src/cluster/tree.h src/cluster/world.c src/cluster/world.h \
   src/store/columns.c src/store/columns.h src/store/hdf.c src/store/hdf.h src/store/header.c \
   src/store/header.h src/store/header_read.c src/store/header_write.c src/store/join.c \
   src/store/lock.c src/store/lock.h src/store/output.c src/store/output.h src/store/reader.c \
   src/store/reader.h src/store/statistics.c src/store/statistics.h src/store/writer.c \
   src/store/writer.h \
-  src/run/backlog.c src/run/backlog.h src/run/inspect.c src/run/inspect.h src/run/leg.h \
-  src/run/match.c src/run/match.h src/run/save.c src/run/solve.c src/run/solve.h src/run/start.c \
-  src/run/steer.c \
+  src/run/backlog.c src/run/backlog.h src/run/census.c src/run/census.h src/run/inspect.c \
+  src/run/inspect.h src/run/leg.h src/run/match.c src/run/match.h src/run/recheck.c \
+  src/run/recheck.h src/run/roots.c src/run/roots.h src/run/save.c src/run/solve.c src/run/solve.h \
+  src/run/start.c src/run/steer.c src/run/sweep.c src/run/sweep.h src/run/verify.c \
+  src/run/verify.h \
   $(LANE_SOURCES)
 
 # These are built once more for each wider instruction set, which is chosen at run time.
 LANE_SOURCES = \
-  src/prune/batch.c src/prune/hc4.c src/prune/linear.c src/prune/machine.c src/prune/newton.c
+  src/prune/batch.c src/prune/hc4.c src/prune/linear.c src/prune/machine.c src/prune/newton.c \
+  src/prune/stages.c
 
 KERNELS =
 
@@ -57,7 +62,8 @@ PAVIOR_LIBS = libcore.a $(KERNELS) libcore.a
 
 bin_PROGRAMS += pavior
 pavior_SOURCES = \
-  src/cli/commands.h src/cli/main.c src/cli/options.c src/cli/options.h src/cli/progress.c \
-  src/cli/progress.h src/cli/signals.c src/cli/signals.h src/cli/solve.c src/cli/summary.c \
-  src/cli/summary.h src/cli/values.c src/cli/values.h
+  src/cli/commands.h src/cli/findings.c src/cli/findings.h src/cli/main.c src/cli/options.c \
+  src/cli/options.h src/cli/progress.c src/cli/progress.h src/cli/signals.c src/cli/signals.h \
+  src/cli/solve.c src/cli/summary.c src/cli/summary.h src/cli/values.c src/cli/values.h \
+  src/cli/verify.c
 pavior_LDADD = $(PAVIOR_LIBS)

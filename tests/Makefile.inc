@@ -6,7 +6,8 @@ check_LIBRARIES =
 if CMOCKA
 UNIT_TESTS = \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
-  tests/unit/test_token tests/unit/test_balance tests/unit/test_values
+  tests/unit/test_token tests/unit/test_balance tests/unit/test_values tests/unit/test_ieee1788 \
+  tests/unit/test_properties
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 
@@ -32,7 +33,8 @@ endif
 SYSTEM_TESTS = \
   tests/system/test_closed_forms.py tests/system/test_layouts.py tests/system/test_format.py \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
-  tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py
+  tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
+  tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)
@@ -43,12 +45,21 @@ tests/system/crash.so: tests/system/crash.c
 	$(AM_V_CCLD)$(MKDIR_P) tests/system && \
 	$(CC) -D_GNU_SOURCE -Wall -Wextra -shared -fPIC -o $@ $(srcdir)/tests/system/crash.c -ldl
 
+# libFuzzer targets for the two readers, which need clang: make fuzz-minibex fuzz-realpaver
+FUZZ_CC = clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+  -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION $(AM_CPPFLAGS) $(srcdir)/tests/fuzz/reader.c \
+  $(srcdir)/src/base/*.c $(srcdir)/src/interval/*.c $(srcdir)/src/model/*.c -lmpfi -lmpfr -lgmp -lm
+.PHONY: fuzz-minibex fuzz-realpaver
+fuzz-minibex: ; $(FUZZ_CC) -DLANGUAGE=PV_MINIBEX -o $@
+fuzz-realpaver: ; $(FUZZ_CC) -DLANGUAGE=PV_REALPAVER -o $@
+
 TEST_EXTENSIONS = .py
 PY_LOG_COMPILER = $(PYTHON) -B -m pytest -p no:cacheprovider -q -rs
 AM_TESTS_ENVIRONMENT = \
-  PAVIOR_BUILD='$(abs_builddir)' MPIEXEC='$(MPIEXEC)'; export PAVIOR_BUILD MPIEXEC;
+  PAVIOR_BUILD='$(abs_builddir)' MPIEXEC='$(MPIEXEC)'; export PAVIOR_BUILD MPIEXEC; \
+  PAVIOR_TEST_DATA=$${PAVIOR_TEST_DATA-'$(abs_srcdir)/../shared'}; export PAVIOR_TEST_DATA;
 
 CLEANFILES += tests/system/crash.so
 EXTRA_DIST += $(SYSTEM_TESTS) tests/system/conftest.py tests/system/harness.py \
   tests/system/closed_forms.py tests/system/crash.c tests/system/with-slurm tests/models \
-  tests/format-1
+  tests/format-1 tests/fuzz

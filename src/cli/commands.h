@@ -8,6 +8,9 @@
 void pv_command_solve(const pv_world *world, const pv_options *options, double started,
                       pv_error *error);
 
+/* Collective. */
+void pv_command_verify(const pv_world *world, const pv_options *options, pv_error *error);
+
 void pv_print_error(const pv_error *error);
 
 #endif

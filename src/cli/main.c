@@ -1,4 +1,5 @@
-/* The program: starts MPI for the commands that search, and runs the others on their own. */
+/* The program: starts MPI for the commands that work in parallel, and runs the others on their own.
+ */
 #include <errno.h>
 #include <stdlib.h>
 
@@ -23,8 +24,10 @@ static void print_version(void) {
 
 static void info(const pv_options *options, pv_error *error) {
   pv_header header;
-  if (pv_inspect(options->file, !options->quick, &header, error))
-    pv_print_summary(&header, options->file, options->json, stdout);
+  pv_findings findings;
+  if (pv_inspect(options->file, !options->quick, &header, &findings, error))
+    pv_print_summary(&header, &findings, options->file, options->json, stdout);
+  pv_findings_clear(&findings);
   pv_header_clear(&header);
 }
 
@@ -73,8 +76,9 @@ int main(int argc, char **argv) {
   pv_error error = {0};
   pv_options options;
   pv_options_parse(&options, argc, argv, &error);
-  const bool searches = options.command == PV_SOLVE || options.command == PV_RESUME;
-  if (!searches || options.help || options.version) {
+  const bool parallel =
+      options.command == PV_SOLVE || options.command == PV_RESUME || options.command == PV_VERIFY;
+  if (!parallel || options.help || options.version) {
     pv_signals_allow();
     if (!speaks) return PV_OK;
     if (pv_ok(&error)) run_alone(&options, &error);
@@ -83,13 +87,19 @@ int main(int argc, char **argv) {
 
   int threading;
   MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
-  pv_signals_catch();
+  if (options.command == PV_VERIFY)
+    pv_signals_allow();
+  else
+    pv_signals_catch();
   const pv_world world = pv_world_of(MPI_COMM_WORLD);
   if (world.size > 1) speaks = world.rank == 0;
   if (threading < MPI_THREAD_FUNNELED)
     pv_error_set(&error, PV_FAILED, "this MPI does not allow threads (MPI_THREAD_FUNNELED)");
   check_launcher(&world, &launcher, &error);
-  if (pv_world_agree(&world, &error)) pv_command_solve(&world, &options, started, &error);
+  if (pv_world_agree(&world, &error) && options.command == PV_VERIFY)
+    pv_command_verify(&world, &options, &error);
+  else if (pv_ok(&error))
+    pv_command_solve(&world, &options, started, &error);
   const int status = conclude(speaks, &error);
   MPI_Finalize();
   return status;

@@ -11,6 +11,7 @@ static const struct {
     [PV_SOLVE] = {"solve", "MODEL", "pave a model; alone, or under mpiexec or srun"},
     [PV_RESUME] = {"resume", "FILE.h5", "continue a run; with a smaller --eps, refine it"},
     [PV_INFO] = {"info", "FILE.h5", "summarise a finished or unfinished run"},
+    [PV_VERIFY] = {"verify", "FILE.h5", "prove the inner boxes again in MPFI; check the checksums"},
     [PV_CHECK] = {"check", "MODEL", "print the model as understood, and its warnings"},
 };
 
@@ -20,6 +21,7 @@ enum {
   SOLVE = 1 << PV_SOLVE,
   RUN = SOLVE | 1 << PV_RESUME,
   INFO = 1 << PV_INFO,
+  VERIFY = 1 << PV_VERIFY,
   CHECK = 1 << PV_CHECK,
   ANY = 0xff
 };
@@ -46,11 +48,13 @@ static const option table[] = {
   {"resume", "", "continue the output if it exists, else start", AT(request.resume), FLAG, SOLVE},
   {"eps", "W", "width at which splitting stops (1e-8 for roots, else 1/100 of the widest domain)",
    AT(request.eps), REAL, RUN, POSITIVE, .letter = 'e'},
-  {"rel-eps", "R", "also stop at R times the magnitude (1e-12)", AT(request.rel_eps), REAL, RUN, .most = 1},
+  {"rel-eps", "R", "also stop at R times the magnitude (1e-12; eps/100 for an unbounded continuum)", AT(request.rel_eps), REAL, RUN, .most = 1},
   {"project", "a,b", "projection variables (the model's @project comment)", AT(request.project), TEXT, RUN | CHECK},
   {"strategy", "NAME", "auto or paper (auto)", AT(request.strategy), CHOICE, RUN, pv_strategy_names},
+  {"precision", "BITS", "evaluate in MPFI; bounds stay binary64 (the binary64 kernel; verify starts at 64)",
+   AT(request.precision), INTEGER, RUN | VERIFY, .least = PV_MIN_PRECISION, .most = PV_MAX_PRECISION},
   {"threads", "N", "team size (OMP_NUM_THREADS, else this rank's share of the cores)",
-   AT(request.threads), INTEGER, RUN, .least = 1, .most = 4096},
+   AT(request.threads), INTEGER, RUN | VERIFY, .least = 1, .most = 4096},
   {"isa", "NAME", "auto, avx512, avx2 or portable (auto)", AT(request.isa), CHOICE, RUN, pv_isa_names},
   {"memory", "SIZE", "bound on a rank's queue and buffers: 64M, 8G (from the job's memory)",
    AT(request.memory), SIZE, RUN, .least = 1 << 16, .most = 0x1p60},
@@ -68,8 +72,8 @@ static const option table[] = {
   {"balance-margin", "N", "surplus from which --balance paper sends (10)",
    AT(request.cluster.balance.margin), INTEGER, RUN, .most = 1e9},
   {"quick", "", "do not read the boxes to compare them with their checksums", AT(quick), FLAG, INFO},
-  {"json", "", "the summary as one JSON object", AT(json), FLAG, RUN | INFO},
-  {"quiet", "", "no progress", AT(quiet), FLAG, RUN | INFO, .letter = 'q'},
+  {"json", "", "the summary as one JSON object", AT(json), FLAG, RUN | INFO | VERIFY},
+  {"quiet", "", "no progress", AT(quiet), FLAG, RUN | INFO | VERIFY, .letter = 'q'},
   {"help", "", "this text", AT(help), FLAG, ANY, .letter = 'h'},
   {"version", "", "the version, and the instruction sets that work here", AT(version), FLAG, ANY},
 };
@@ -194,7 +198,8 @@ bool pv_options_parse(pv_options *options, int argc, char **argv, pv_error *erro
       parse_option(options, argc, argv, &i, error);
     else if (options->command == PV_NO_COMMAND)
       pv_error_set(error, PV_BAD_INPUT,
-                   "unknown command '%s'; the commands are solve, resume, info and check", argv[i]);
+                   "unknown command '%s'; the commands are solve, resume, info, verify and check",
+                   argv[i]);
     else if (options->file)
       pv_error_set(error, PV_BAD_INPUT, "one file is expected, but '%s' follows '%s'", argv[i],
                    options->file);

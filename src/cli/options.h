@@ -6,7 +6,7 @@
 
 #include "run/solve.h"
 
-typedef enum { PV_SOLVE, PV_RESUME, PV_INFO, PV_CHECK, PV_NO_COMMAND } pv_command;
+typedef enum { PV_SOLVE, PV_RESUME, PV_INFO, PV_VERIFY, PV_CHECK, PV_NO_COMMAND } pv_command;
 
 typedef struct {
   pv_command command;

@@ -38,11 +38,15 @@ static void draw_bar(double share, const char *text) {
 }
 
 void pv_meter_show(pv_meter *meter, const pv_progress *progress) {
-  const double elapsed = pv_now() - meter->started;
   char text[160];
   describe(progress, text, sizeof text);
+  pv_meter_say(meter, progress->share, text);
+}
+
+void pv_meter_say(pv_meter *meter, double share, const char *text) {
+  const double elapsed = pv_now() - meter->started;
   if (meter->terminal) {
-    draw_bar(progress->share, text);
+    draw_bar(share, text);
     meter->showing = true;
   } else if (elapsed >= meter->next_line) {
     (void)fprintf(stderr, "pavior: %s\n", text);

@@ -12,6 +12,8 @@ typedef struct {
 pv_meter pv_meter_start(void);
 void pv_meter_show(pv_meter *meter, const pv_progress *progress);
 
+void pv_meter_say(pv_meter *meter, double share, const char *text);
+
 /* Wipes the bar, so that something else can be written. */
 void pv_meter_hide(pv_meter *meter);
 

@@ -87,12 +87,14 @@ void pv_command_solve(const pv_world *world, const pv_options *options, double s
   const pv_observer observer = {warn, options->quiet ? NULL : show_progress, stop_requested,
                                 abandon, &c};
   pv_header result;
-  const pv_status status = pv_solve(world, &request, &observer, &result, error);
+  pv_findings findings;
+  const pv_status status = pv_solve(world, &request, &observer, &result, &findings, error);
   pv_meter_hide(&c.meter);
   if (world->rank == 0 && (status == PV_OK || status == PV_STOPPED)) {
-    if (result.model) pv_print_summary(&result, request.output, options->json, stdout);
+    if (result.model) pv_print_summary(&result, &findings, request.output, options->json, stdout);
     if (status == PV_STOPPED) print_how_to_resume(world, &request, result.model != NULL);
   }
+  pv_findings_clear(&findings);
   pv_header_clear(&result);
   free(output);
 }

@@ -22,7 +22,8 @@ static const char *status_of(const pv_header *header) {
   return header->complete ? "complete" : "incomplete";
 }
 
-/* Names of variables have only letters, digits, underscores and parentheses: none needs escaping.
+/* Names of variables have only letters, digits, underscores, commas and parentheses: none needs
+ * escaping.
  */
 static void print_names(const pv_model *model, bool only_projected, const char *quote, FILE *out) {
   for (int j = 0, count = 0; j < model->n; j++)
@@ -61,7 +62,7 @@ static void print_json(const pv_header *header, FILE *out) {
   print_names(header->model, false, "\"", out);
   (void)fputs("], \"projection\": [", out);
   print_names(header->model, true, "\"", out);
-  (void)fputs("]}\n", out);
+  (void)fprintf(out, "], \"precision\": %d", header->settings.precision);
 }
 
 static void print_text(const pv_header *header, const char *path, FILE *out) {
@@ -78,10 +79,11 @@ static void print_text(const pv_header *header, const char *path, FILE *out) {
   for (int j = 0; j < model->n; j++) projected |= model->variables[j].projected;
   if (projected) (void)fputs("; projected on ", out);
   print_names(model, true, "", out);
-  (void)fprintf(out, "\nsettings     strategy %s, eps %s\n",
+  (void)fprintf(out, "\nsettings     strategy %s, eps %s",
                 pv_strategy_names[header->settings.strategy],
                 shortest(pv_final_eps(&header->settings)).text);
-  (void)fprintf(out, "inner        %" PRIu64 " (proved)\nboundary     %" PRIu64 " (undecided)\n",
+  if (header->settings.precision) (void)fprintf(out, ", precision %d", header->settings.precision);
+  (void)fprintf(out, "\ninner        %" PRIu64 " (proved)\nboundary     %" PRIu64 " (undecided)\n",
                 counts[PV_INNER], counts[PV_BOUNDARY]);
   if (!header->complete)
     (void)fprintf(out, "queued       %" PRIu64 " (still to search)\n", counts[PV_OPEN]);
@@ -96,9 +98,12 @@ static void print_text(const pv_header *header, const char *path, FILE *out) {
   (void)fprintf(out, "fingerprint  %016" PRIx64 "\n", pv_fingerprint(&header->tally));
 }
 
-void pv_print_summary(const pv_header *header, const char *path, bool json, FILE *out) {
+void pv_print_summary(const pv_header *header, const pv_findings *findings, const char *path,
+                      bool json, FILE *out) {
   if (json)
     print_json(header, out);
   else
     print_text(header, path, out);
+  pv_print_findings(findings, header->model, json, out);
+  if (json) (void)fputs("}\n", out);
 }

@@ -2,9 +2,11 @@
 #ifndef PV_CLI_SUMMARY_H
 #define PV_CLI_SUMMARY_H
 
+#include "cli/findings.h"
 #include "store/header.h"
 
 /* `path` is NULL if nothing was stored. */
-void pv_print_summary(const pv_header *header, const char *path, bool json, FILE *out);
+void pv_print_summary(const pv_header *header, const pv_findings *findings, const char *path,
+                      bool json, FILE *out);
 
 #endif

@@ -126,3 +126,9 @@ pv_launcher pv_launcher_detect(void) {
                            launchers[i].name};
   return (pv_launcher){0, 1, "no launcher"};
 }
+
+int pv_team_size(int threads, const pv_node_share *share) {
+  const char *text = getenv("OMP_NUM_THREADS");
+  const long wanted = text ? strtol(text, NULL, 10) : 0;
+  return threads ? threads : wanted > 0 && wanted <= INT_MAX ? (int)wanted : share->share;
+}

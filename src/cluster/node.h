@@ -14,6 +14,9 @@ typedef struct {
 /* Collective. */
 bool pv_node_survey(const pv_world *world, pv_node_share *share, pv_error *error);
 
+/* The threads asked for; or if that is 0, OMP_NUM_THREADS or the share. */
+int pv_team_size(int threads, const pv_node_share *share);
+
 /* This process's place among those that its launcher started, by the environment: 0 of 1 with no
  * launcher. Needs no MPI. */
 typedef struct {

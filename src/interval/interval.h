@@ -8,12 +8,14 @@ typedef struct {
 } pv_interval;
 
 /* The functions of one argument, with their names in a model. */
+/* clang-format off */
 #define PV_FUNCTIONS(X)                                                                            \
-  X(SQR, "sqr")                                                                                    \
-  X(SQRT, "sqrt")                                                                                  \
-  X(ABS, "abs") X(SIGN, "sign") X(EXP, "exp") X(LOG, "ln") X(SIN, "sin") X(COS, "cos")             \
-      X(TAN, "tan") X(ASIN, "asin") X(ACOS, "acos") X(ATAN, "atan") X(SINH, "sinh")                \
-          X(COSH, "cosh") X(TANH, "tanh") X(ASINH, "asinh") X(ACOSH, "acosh") X(ATANH, "atanh")
+  X(SQR, "sqr") X(SQRT, "sqrt") X(ABS, "abs") X(SIGN, "sign") X(FLOOR, "floor") X(CEIL, "ceil")    \
+  X(EXP, "exp") X(LOG, "ln") X(SIN, "sin") X(COS, "cos") X(TAN, "tan")                             \
+  X(ASIN, "asin") X(ACOS, "acos") X(ATAN, "atan") X(SINH, "sinh") X(COSH, "cosh") X(TANH, "tanh")  \
+  X(ASINH, "asinh") X(ACOSH, "acosh") X(ATANH, "atanh")                                            \
+  X(SINC, "sinc") X(ATANHC, "atanhc") X(ATANHCCC, "atanhccc")
+/* clang-format on */
 
 typedef enum {
   PV_ADD,
@@ -22,6 +24,10 @@ typedef enum {
   PV_DIV,
   PV_POWI, /* a^b, where b is an exact integer, 0 <= b <= PV_MAX_EXPONENT; a^0 is 1 */
   PV_POWR, /* a^b for a >= 0, where b is a positive constant */
+  PV_MIN,
+  PV_MAX,
+  PV_ATAN2,
+  PV_ATAN2_SWAPPED, /* atan2(b, a): its reverse narrows the second argument of atan2 */
   PV_NEG,
 #define X(id, name) PV_##id,
   PV_FUNCTIONS(X)

@@ -35,6 +35,28 @@
 
 PV_INLINE vec vec_zero(void) { return vec_set(0); }
 
+typedef unsigned long long vec_bits __attribute__((vector_size(sizeof(vec))));
+
+/* 2^k, for an integer k from -1022 to 1023. */
+PV_INLINE vec vec_pow2(vec k) { return (vec)((vec_bits)(k + (0x1p52 + 1023)) << 52); }
+
+/* A positive normal number is its significand, in [1, 2), times 2 to its exponent. */
+PV_INLINE vec vec_exponent(vec x) {
+  return (vec)((vec_bits)x >> 52 | (vec_bits)vec_set(0x1p52)) - (0x1p52 + 1023);
+}
+PV_INLINE vec vec_significand(vec x) {
+  return (vec)(((vec_bits)x & ((1ULL << 52) - 1)) | (vec_bits)vec_set(1));
+}
+
+/* c[0] + c[stride] z + c[2 stride] z^2 + ..., over the first `count` entries of c. */
+PV_INLINE vec vec_horner(vec z, const double *c, int count, int stride) {
+  int i = (count - 1) / stride * stride;
+  vec sum = vec_set(c[i]);
+#pragma GCC unroll 16
+  for (i -= stride; i >= 0; i -= stride) sum = vec_fma(sum, z, vec_set(c[i]));
+  return sum;
+}
+
 PV_INLINE vec vec_load(const double *from) {
   vec a;
   memcpy(&a, from, sizeof a);

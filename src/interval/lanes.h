@@ -11,6 +11,8 @@
 #ifndef PV_INTERVAL_LANES_H
 #define PV_INTERVAL_LANES_H
 
+#include <stdbool.h>
+
 #include "interval/interval.h"
 #include "interval/isa.h"
 
@@ -131,6 +133,25 @@ PV_INLINE ivec iv_mul_rev(ivec x, ivec z, ivec b) {
     result = iv_select(two_rays, iv_select(iv_is_empty(over), under, both), result);
   }
   return iv_select(anything, x, result);
+}
+
+/* Order and steps. The maximum and the ceiling are these, mirrored. */
+
+PV_INLINE ivec iv_min(ivec a, ivec b) { return (ivec){vec_max(a.nlo, b.nlo), vec_min(a.hi, b.hi)}; }
+
+/* x is at least the minimum, and is the minimum if b cannot be. */
+PV_INLINE ivec iv_min_rev(ivec x, ivec z, ivec b) {
+  return iv_meet(x, (ivec){z.nlo, vec_select(vec_lt(z.hi, -b.nlo), z.hi, vec_set(INFINITY))});
+}
+
+/* The hull of the integers in a. */
+PV_INLINE ivec iv_integers(ivec a) { return (ivec){vec_floor(a.nlo), vec_floor(a.hi)}; }
+
+PV_INLINE ivec iv_floor(ivec a) { return (ivec){-vec_floor(-a.nlo), vec_floor(a.hi)}; }
+
+PV_INLINE ivec iv_floor_rev(ivec x, ivec z) {
+  const ivec steps = iv_integers(z);
+  return iv_select(iv_is_empty(steps), iv_empty(), iv_meet(x, (ivec){steps.nlo, steps.hi + 1}));
 }
 
 /* Magnitudes, powers and roots */

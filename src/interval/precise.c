@@ -1,6 +1,6 @@
-#include "interval/precise.h"
-
 #include <math.h>
+
+#include "interval/precise_parts.h"
 
 typedef int rounded_function(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
 
@@ -59,12 +59,35 @@ static pv_regularity apply_monotone(const monotone *f, mpfi_ptr z, mpfi_srcptr a
 
 static pv_regularity divide(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
   if (mpfi_is_zero(b)) return PV_NOWHERE;
-  if (mpfi_has_zero(b)) {
-    set_entire(z);
-    return PV_PARTIAL;
+  if (!mpfi_has_zero(b)) {
+    mpfi_div(z, a, b);
+    return PV_SMOOTH;
   }
-  mpfi_div(z, a, b);
-  return PV_SMOOTH;
+  /* A divisor with zero at one end has a ray of reciprocals. */
+  mpfi_t reciprocal;
+  mpfi_init2(reciprocal, mpfi_get_prec(z) + 16);
+  set_entire(reciprocal);
+  if (mpfr_zero_p(&b->left)) mpfr_ui_div(&reciprocal->left, 1, &b->right, MPFR_RNDD);
+  if (mpfr_zero_p(&b->right)) mpfr_ui_div(&reciprocal->right, 1, &b->left, MPFR_RNDU);
+  pv_precise_sign_zeros(reciprocal);
+  mpfi_mul(z, a, reciprocal);
+  mpfi_clear(reciprocal);
+  return PV_PARTIAL;
+}
+
+static pv_regularity extremum(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
+  (op == PV_MIN ? mpfr_min : mpfr_max)(&z->left, &a->left, &b->left, MPFR_RNDD);
+  (op == PV_MIN ? mpfr_min : mpfr_max)(&z->right, &a->right, &b->right, MPFR_RNDU);
+  return mpfr_less_p(&a->right, &b->left) || mpfr_less_p(&b->right, &a->left) ? PV_SMOOTH
+                                                                              : PV_DEFINED;
+}
+
+static pv_regularity steps(rounded_function *at, mpfi_ptr z, mpfi_srcptr a) {
+  at(&z->left, &a->left, MPFR_RNDD);
+  at(&z->right, &a->right, MPFR_RNDU);
+  const bool level =
+      mpfr_equal_p(&z->left, &z->right) && !mpfr_integer_p(&a->left) && !mpfr_integer_p(&a->right);
+  return level ? PV_SMOOTH : PV_DEFINED;
 }
 
 static void integer_power(mpfi_ptr z, mpfi_srcptr a, unsigned long n) {
@@ -119,6 +142,15 @@ static pv_regularity evaluate(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b
   case PV_POWI: integer_power(z, a, mpfr_get_ui(&b->left, MPFR_RNDN)); return PV_SMOOTH;
   case PV_DIV: return divide(z, a, b);
   case PV_POWR: return real_power(z, a, b);
+  case PV_MIN:
+  case PV_MAX: return extremum(op, z, a, b);
+  case PV_FLOOR: return steps(mpfr_rint_floor, z, a);
+  case PV_CEIL: return steps(mpfr_rint_ceil, z, a);
+  case PV_ATAN2: return pv_precise_atan2(z, a, b);
+  case PV_ATAN2_SWAPPED: return pv_precise_atan2(z, b, a);
+  case PV_SINC:
+  case PV_ATANHC:
+  case PV_ATANHCCC: return pv_precise_quotient(op, z, a);
   case PV_SIN:
   case PV_COS:
   case PV_TAN: return periodic(op, z, a);
@@ -139,9 +171,10 @@ pv_regularity pv_precise_forward(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcpt
   const pv_regularity regularity = evaluate(op, z, a, b);
   if (regularity == PV_NOWHERE) return regularity;
   if (mpfi_nan_p(z)) set_entire(z);
-  /* MPFI expects +0 on the left and -0 on the right. */
-  if (mpfr_zero_p(&z->left)) mpfr_set_zero(&z->left, 1);
-  if (mpfr_zero_p(&z->right)) mpfr_set_zero(&z->right, -1);
+  /* MPFR's exponents are finite too. A bound that overflowed must stay a bound. */
+  if (mpfr_inf_p(&z->left) && mpfr_sgn(&z->left) > 0) mpfr_nextbelow(&z->left);
+  if (mpfr_inf_p(&z->right) && mpfr_sgn(&z->right) < 0) mpfr_nextabove(&z->right);
+  pv_precise_sign_zeros(z);
   return regularity;
 }
 

@@ -13,8 +13,10 @@
  * An operation of one argument ignores b. */
 pv_regularity pv_precise_forward(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b);
 
-/* Narrows x, keeping every point at which op(x, b) can be in z; false if there is none. It serves
- * the powers and the elementary functions that the lanes lack, and leaves x as it is for others. */
+/* These narrow x, and return false if nothing is left: to `by`, to its integers, or keeping every
+ * point at which op(x, b) can be in z. */
+bool pv_precise_meet(mpfi_ptr x, mpfi_srcptr by);
+bool pv_precise_integers(mpfi_ptr x);
 bool pv_precise_reverse(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b);
 
 /* The narrowest interval of doubles that holds a. */

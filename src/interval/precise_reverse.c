@@ -1,9 +1,72 @@
-#include "interval/precise.h"
+#include <math.h>
 
-static bool meet(mpfi_ptr x, mpfi_srcptr by) {
+#include "interval/precise_parts.h"
+
+static bool is_left(mpfi_ptr x) {
+  pv_precise_sign_zeros(x);
+  return mpfr_lessequal_p(&x->left, &x->right);
+}
+
+bool pv_precise_meet(mpfi_ptr x, mpfi_srcptr by) {
   mpfr_max(&x->left, &x->left, &by->left, MPFR_RNDD);
   mpfr_min(&x->right, &x->right, &by->right, MPFR_RNDU);
-  return mpfr_lessequal_p(&x->left, &x->right);
+  return is_left(x);
+}
+
+bool pv_precise_integers(mpfi_ptr x) {
+  mpfr_rint_ceil(&x->left, &x->left, MPFR_RNDD);
+  mpfr_rint_floor(&x->right, &x->right, MPFR_RNDU);
+  return is_left(x);
+}
+
+/* Meets x with g(z, b). If g undoes f, that keeps every point which f takes into z. */
+static bool reverse_by(pv_op g, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr image) {
+  return pv_precise_forward(g, image, z, b) != PV_NOWHERE && pv_precise_meet(x, image);
+}
+
+static void init_copy(mpfi_ptr copy, mpfi_srcptr a) {
+  mpfi_init2(copy, mpfi_get_prec(a));
+  mpfi_set(copy, a);
+}
+
+/* x b = z. A factor of both signs is taken one sign at a time. */
+static bool reverse_product(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr work) {
+  if (mpfi_has_zero(b) && mpfi_has_zero(z)) return true;
+  if (mpfr_sgn(&b->left) >= 0 || mpfr_sgn(&b->right) <= 0) return reverse_by(PV_DIV, x, z, b, work);
+  mpfi_t half, other;
+  init_copy(half, b);
+  init_copy(other, x);
+  mpfr_set_zero(&half->left, 1);
+  const bool over = reverse_by(PV_DIV, x, z, half, work);
+  mpfi_set(half, b);
+  mpfr_set_zero(&half->right, -1);
+  const bool under = reverse_by(PV_DIV, other, z, half, work);
+  if (under) (over ? mpfi_put : mpfi_set)(x, other);
+  mpfi_clear(other);
+  mpfi_clear(half);
+  return over || under;
+}
+
+/* x is no further out than the extremum, and is the extremum if b cannot be. */
+static bool reverse_extremum(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr work) {
+  mpfi_set(work, z);
+  if (op == PV_MIN && mpfr_lessequal_p(&b->left, &z->right)) mpfr_set_inf(&work->right, 1);
+  if (op == PV_MAX && mpfr_greaterequal_p(&b->right, &z->left)) mpfr_set_inf(&work->left, -1);
+  return pv_precise_meet(x, work);
+}
+
+static bool reverse_steps(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr work) {
+  mpfi_set(work, z);
+  if (!pv_precise_integers(work)) return false;
+  if (op == PV_FLOOR) mpfr_add_ui(&work->right, &work->right, 1, MPFR_RNDU);
+  if (op == PV_CEIL) mpfr_sub_ui(&work->left, &work->left, 1, MPFR_RNDD);
+  return pv_precise_meet(x, work);
+}
+
+static bool reverse_sign(mpfi_ptr x, mpfi_srcptr z, mpfi_ptr work) {
+  mpfi_interv_d(work, mpfr_cmp_si(&z->left, -1) <= 0 ? -INFINITY : 0,
+                mpfr_cmp_si(&z->right, 1) >= 0 ? INFINITY : 0);
+  return pv_precise_meet(x, work);
 }
 
 /* Meets x with the union of `positive` and its mirror image. A bound in the gap crosses it. */
@@ -14,11 +77,11 @@ static bool meet_both_signs(mpfi_ptr x, mpfi_ptr positive) {
     mpfi_neg(positive, positive);
   else if (reaches_down)
     mpfr_neg(&positive->left, &positive->right, MPFR_RNDD);
-  return meet(x, positive);
+  return pv_precise_meet(x, positive);
 }
 
 static bool reverse_integer_power(mpfi_ptr x, mpfi_srcptr z, unsigned long n, mpfi_ptr root) {
-  if (n == 0) return true;
+  if (n == 0) return mpfi_is_inside_ui(1, z);
   mpfi_set(root, z);
   if (n % 2 == 0) {
     if (mpfr_sgn(&root->right) < 0) return false;
@@ -26,7 +89,7 @@ static bool reverse_integer_power(mpfi_ptr x, mpfi_srcptr z, unsigned long n, mp
   }
   mpfr_rootn_ui(&root->left, &root->left, n, MPFR_RNDD);
   mpfr_rootn_ui(&root->right, &root->right, n, MPFR_RNDU);
-  return n % 2 ? meet(x, root) : meet_both_signs(x, root);
+  return n % 2 ? pv_precise_meet(x, root) : meet_both_signs(x, root);
 }
 
 static bool reverse_real_power(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr root) {
@@ -35,37 +98,105 @@ static bool reverse_real_power(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_pt
   mpfi_inv(reciprocal, b);
   const bool some = pv_precise_forward(PV_POWR, root, z, reciprocal) != PV_NOWHERE;
   mpfi_clear(reciprocal);
-  return some && meet(x, root);
+  return some && pv_precise_meet(x, root);
 }
 
-/* Raises `bound` to the first point not below it that is in arc + j pi for some integer j.
- * j is rounded down, so the bound is on branch j or after it. */
-static void raise_to_branch(mpfr_ptr bound, mpfi_srcptr arc) {
-  if (!mpfr_number_p(bound)) return;
+/* Sets `piece` to (j - shift) pi + arc, or where the function falls on branch j, minus arc. */
+static void branch(pv_op op, mpfi_ptr piece, mpfr_srcptr j, double shift, mpfi_srcptr arc,
+                   mpfi_srcptr pi) {
+  mpfr_div_2ui(&piece->left, j, 1, MPFR_RNDN);
+  const bool falls = op != PV_TAN && !mpfr_integer_p(&piece->left);
+  mpfi_set_fr(piece, j);
+  mpfi_sub_d(piece, piece, shift);
+  mpfi_mul(piece, piece, pi);
+  (falls ? mpfi_sub : mpfi_add)(piece, piece, arc);
+}
+
+/* Raises `bound` to the first point t not below it at which t + shift pi has the sine or the
+ * tangent of an angle in `arc`. j is rounded down, so the bound is on branch j or after it. */
+static void raise_to_branch(pv_op op, mpfr_ptr bound, mpfi_srcptr arc, double shift) {
+  if (!mpfr_number_p(bound) || (!mpfr_zero_p(bound) && mpfr_get_exp(bound) > mpfr_get_prec(bound)))
+    return;
   mpfi_t pi, piece;
+  mpfr_t j;
   mpfi_init2(pi, mpfr_get_prec(bound) + 64);
   mpfi_init2(piece, mpfi_get_prec(pi));
+  mpfr_init2(j, mpfi_get_prec(pi));
   mpfi_const_pi(pi);
   mpfi_fr_div(piece, bound, pi);
-  mpfi_add_d(piece, piece, 0.5);
-  mpfr_floor(&piece->right, &piece->left);
-  mpfr_floor(&piece->left, &piece->left);
-  mpfi_mul(piece, piece, pi);
-  mpfi_add(piece, piece, arc);
-  if (mpfr_greater_p(bound, &piece->right)) mpfi_add(piece, piece, pi);
+  mpfi_add_d(piece, piece, 0.5 + shift);
+  mpfr_floor(j, &piece->left);
+  branch(op, piece, j, shift, arc, pi);
+  mpfr_add_ui(j, j, 1, MPFR_RNDN);
+  if (mpfr_greater_p(bound, &piece->right)) branch(op, piece, j, shift, arc, pi);
   mpfr_max(bound, bound, &piece->left, MPFR_RNDD);
+  mpfr_clear(j);
   mpfi_clear(piece);
   mpfi_clear(pi);
 }
 
-static bool reverse_tan(mpfi_ptr x, mpfi_srcptr z, mpfi_ptr arc) {
-  pv_precise_forward(PV_ATAN, arc, z, NULL);
-  raise_to_branch(&x->left, arc);
-  mpfi_neg(arc, arc); /* tan is odd, so the upper bound is the mirrored lower one */
+/* The upper bound is the lower one of the mirrored problem. */
+static bool reverse_periodic(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr arc) {
+  const double shift = op == PV_COS ? 0.5 : 0;
+  if (pv_precise_forward(op == PV_TAN ? PV_ATAN : PV_ASIN, arc, z, NULL) == PV_NOWHERE)
+    return false;
+  raise_to_branch(op, &x->left, arc, shift);
+  mpfi_neg(arc, arc);
   mpfr_neg(&x->right, &x->right, MPFR_RNDN);
-  raise_to_branch(&x->right, arc);
+  raise_to_branch(op, &x->right, arc, -shift);
   mpfr_neg(&x->right, &x->right, MPFR_RNDN);
-  return mpfr_lessequal_p(&x->left, &x->right);
+  return is_left(x);
+}
+
+/* In polar form, one coordinate is a radius times own(z), and the other, b, is that radius times
+ * other(z). */
+static bool reverse_polar(pv_op own, pv_op other, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b,
+                          mpfi_ptr work) {
+  mpfi_t radius, wave;
+  init_copy(radius, work);
+  init_copy(wave, work);
+  mpfi_interv_d(radius, 0, INFINITY);
+  pv_precise_forward(other, wave, z, NULL);
+  bool some = reverse_product(radius, b, wave, work);
+  pv_precise_forward(own, wave, z, NULL);
+  some = some && reverse_by(PV_MUL, x, radius, wave, work);
+  mpfi_clear(wave);
+  mpfi_clear(radius);
+  return some;
+}
+
+/* Cuts off each end of x the slices that the function does not take into z. */
+static void shave(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
+  enum { HALVINGS = 10 };
+  mpfi_t slice;
+  mpfr_t step;
+  init_copy(slice, x);
+  mpfr_init2(step, mpfi_get_prec(x));
+  for (int upper = 0; upper < 2; upper++) {
+    mpfi_diam_abs(step, x);
+    for (int i = 0; i < HALVINGS; i++) {
+      mpfr_ptr cut = upper ? &slice->left : &slice->right;
+      mpfi_set(slice, x);
+      mpfr_div_2ui(step, step, 1, MPFR_RNDN);
+      (upper ? mpfr_sub : mpfr_add)(cut, upper ? &x->right : &x->left, step, MPFR_RNDN);
+      if (pv_precise_meet(slice, x) &&
+          (pv_precise_forward(op, image, slice, NULL) == PV_NOWHERE || !pv_precise_meet(image, z)))
+        mpfr_set(upper ? &x->right : &x->left, cut, MPFR_RNDN);
+    }
+  }
+  mpfr_clear(step);
+  mpfi_clear(slice);
+}
+
+/* x sinc x is within [-1, 1], and so is x itself for the others. */
+static bool reverse_quotient(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr work) {
+  mpfi_t unit;
+  init_copy(unit, work);
+  mpfi_interv_si(unit, -1, 1);
+  const bool some = op == PV_SINC ? reverse_product(x, unit, z, work) : pv_precise_meet(x, unit);
+  mpfi_clear(unit);
+  if (some && mpfi_bounded_p(x)) shave(op, x, z, work);
+  return some && is_left(x);
 }
 
 /* tan rises between the poles; a bound of z at or beyond them bounds nothing. */
@@ -78,32 +209,44 @@ static bool reverse_atan(mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
   mpfr_set_inf(&image->right, 1);
   if (left) mpfr_tan(&image->left, &z->left, MPFR_RNDD);
   if (right) mpfr_tan(&image->right, &z->right, MPFR_RNDU);
-  return meet(x, image);
+  return pv_precise_meet(x, image);
 }
 
-/* If f(x) is in z, and g undoes f, then x is in g(z). */
-static bool reverse_by(pv_op g, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
-  return pv_precise_forward(g, image, z, NULL) != PV_NOWHERE && meet(x, image);
+/* Meets `magnitude`, a copy of z, with the half line. */
+static bool take_magnitude(mpfi_ptr magnitude, mpfi_srcptr z) {
+  mpfi_interv_d(magnitude, 0, INFINITY);
+  return pv_precise_meet(magnitude, z);
 }
 
 static bool reverse(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr work) {
+  static const pv_op inverses[PV_OPS] = {
+      [PV_ADD] = PV_SUB,    [PV_SUB] = PV_ADD,    [PV_DIV] = PV_MUL,    [PV_NEG] = PV_NEG,
+      [PV_SQRT] = PV_SQR,   [PV_EXP] = PV_LOG,    [PV_LOG] = PV_EXP,    [PV_ASIN] = PV_SIN,
+      [PV_ACOS] = PV_COS,   [PV_SINH] = PV_ASINH, [PV_TANH] = PV_ATANH, [PV_ASINH] = PV_SINH,
+      [PV_ACOSH] = PV_COSH, [PV_ATANH] = PV_TANH};
   switch (op) {
+  case PV_MUL: return reverse_product(x, z, b, work);
+  case PV_SQR: return reverse_integer_power(x, z, 2, work);
   case PV_POWI: return reverse_integer_power(x, z, mpfr_get_ui(&b->left, MPFR_RNDN), work);
   case PV_POWR: return reverse_real_power(x, z, b, work);
-  case PV_TAN: return reverse_tan(x, z, work);
+  case PV_MIN:
+  case PV_MAX: return reverse_extremum(op, x, z, b, work);
+  case PV_FLOOR:
+  case PV_CEIL: return reverse_steps(op, x, z, work);
+  case PV_SIGN: return reverse_sign(x, z, work);
+  case PV_ABS: return take_magnitude(work, z) && meet_both_signs(x, work);
+  case PV_SIN:
+  case PV_COS:
+  case PV_TAN: return reverse_periodic(op, x, z, work);
   case PV_ATAN: return reverse_atan(x, z, work);
-  case PV_EXP: return reverse_by(PV_LOG, x, z, work);
-  case PV_LOG: return reverse_by(PV_EXP, x, z, work);
-  case PV_ASIN: return reverse_by(PV_SIN, x, z, work);
-  case PV_ACOS: return reverse_by(PV_COS, x, z, work);
-  case PV_SINH: return reverse_by(PV_ASINH, x, z, work);
-  case PV_TANH: return reverse_by(PV_ATANH, x, z, work);
-  case PV_ASINH: return reverse_by(PV_SINH, x, z, work);
-  case PV_ACOSH: return reverse_by(PV_COSH, x, z, work);
-  case PV_ATANH: return reverse_by(PV_TANH, x, z, work);
+  case PV_ATAN2: return reverse_polar(PV_SIN, PV_COS, x, z, b, work);
+  case PV_ATAN2_SWAPPED: return reverse_polar(PV_COS, PV_SIN, x, z, b, work);
   case PV_COSH:
     return pv_precise_forward(PV_ACOSH, work, z, NULL) != PV_NOWHERE && meet_both_signs(x, work);
-  default: return true;
+  case PV_SINC:
+  case PV_ATANHC:
+  case PV_ATANHCCC: return reverse_quotient(op, x, z, work);
+  default: return reverse_by(inverses[op], x, z, b, work);
   }
 }
 

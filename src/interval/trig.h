@@ -1,4 +1,4 @@
-/* Sine and cosine in the lanes, forward and reverse, under the rules of lanes.h.
+/* Sine, cosine and tangent in the lanes, forward and reverse, under the rules of lanes.h.
  *
  * In the error arguments u = 2^-52 bounds the relative error of one upward rounding, and that of
  * a coefficient. */
@@ -15,15 +15,6 @@
 
 /* Cosine is sine a quarter turn ahead. */
 enum { PV_SINE = 0, PV_COSINE = 1 };
-
-/* c[0] + c[stride] z + c[2 stride] z^2 + ..., over the first `count` entries of c. */
-PV_INLINE vec vec_horner(vec z, const double *c, int count, int stride) {
-  int i = (count - 1) / stride * stride;
-  vec sum = vec_set(c[i]);
-#pragma GCC unroll 16
-  for (i -= stride; i >= 0; i -= stride) sum = vec_fma(sum, z, vec_set(c[i]));
-  return sum;
-}
 
 /* x = k pi/2 + r, with approximations of sin r and cos r. */
 typedef struct {
@@ -134,25 +125,47 @@ PV_INLINE vec vec_pi_times_above(vec j) {
 
 /* Lowers x to the last point t <= x at which sin(t + shift pi) can be the sine of an angle in
  * `arc`. On branch j, the half turn centred on (j - shift) pi, those points are the centre plus
- * arc for even j, and minus arc for odd j.
+ * arc for even j, and minus arc for odd j. For the tangent, which does not `alternate`, they
+ * are the centre plus arc on every branch.
  *
  * j is rounded so that x is on it or before it. If x lies before the points of branch j, the last
  * such point is on an earlier branch; otherwise it is no later than those of branch j. */
-PV_INLINE vec trig_lower_to_preimage(vec x, ivec arc, double shift) {
+PV_INLINE vec trig_lower_to_preimage(vec x, ivec arc, double shift, bool alternate) {
   const vec turns = vec_fma(x, vec_set(0x1.45f306dc9c883p-2), vec_abs(x) * 0x1p-53);
   const vec j = vec_floor(turns + (shift + 0.5));
-  const ivec offset = iv_neg_if(vec_lt(vec_floor(j * 0.5), j * 0.5), arc);
+  const ivec offset = alternate ? iv_neg_if(vec_lt(vec_floor(j * 0.5), j * 0.5), arc) : arc;
   const mask before = vec_lt(vec_pi_times_above(shift - j) + offset.nlo, -x);
   const vec last = vec_pi_times_above(vec_select(before, j - 1, j) - shift) +
-                   vec_select(before, offset.nlo, offset.hi);
+                   (alternate ? vec_select(before, offset.nlo, offset.hi) : offset.hi);
   return vec_select(vec_le(vec_abs(x), vec_set(0x1p50)), vec_min(last, x), x);
 }
 
 /* For z within [-1, 1]. The lower bound is the upper bound of the mirrored problem. */
 PV_INLINE ivec iv_trig_rev(ivec x, ivec z, int phase) {
   const ivec arc = {vec_asin_above(z.nlo), vec_asin_above(z.hi)};
-  return (ivec){trig_lower_to_preimage(x.nlo, iv_neg(arc), -0.5 * phase),
-                trig_lower_to_preimage(x.hi, arc, 0.5 * phase)};
+  return (ivec){trig_lower_to_preimage(x.nlo, iv_neg(arc), -0.5 * phase, true),
+                trig_lower_to_preimage(x.hi, arc, 0.5 * phase, true)};
+}
+
+/* The tangent rises between two reduced points, provided that the cosine has no zero there. */
+PV_INLINE ivec tan_between(pv_reduced lo, pv_reduced hi) {
+  return (ivec){iv_div_one_sign(trig_at(lo, PV_SINE), trig_at(lo, PV_COSINE)).nlo,
+                iv_div_one_sign(trig_at(hi, PV_SINE), trig_at(hi, PV_COSINE)).hi};
+}
+
+/* An upper bound on atan v. It is asin(v / sqrt(1 + v^2)), and beyond 1 it is atan(-1/v) + pi/2. */
+PV_INLINE vec vec_atan_above(vec v) {
+  const mask steep = vec_lt(vec_set(1), vec_abs(v));
+  const ivec w = iv_point(vec_select(steep, -1.0 / v, v));
+  const vec arc =
+      vec_asin_above(iv_unscale(w, iv_sqrt_positive(iv_add(iv_sqr(w), iv_set(1, 1)))).hi);
+  return vec_select(steep, arc + vec_pi_times_above(vec_sign(v) * 0.5), arc);
+}
+
+PV_INLINE ivec iv_tan_rev(ivec x, ivec z) {
+  const ivec arc = {vec_atan_above(z.nlo), vec_atan_above(z.hi)};
+  return (ivec){trig_lower_to_preimage(x.nlo, iv_neg(arc), 0, false),
+                trig_lower_to_preimage(x.hi, arc, 0, false)};
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "model/dag.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/alloc.h"
@@ -10,6 +11,9 @@
 /* Constants are folded with bits to spare, so their enclosure in doubles is nearly always the
  * narrowest. */
 enum { FOLDING_BITS = 192 };
+
+/* Roughly, with the slack of the arrays and the allocator. */
+enum { NODE_BYTES = 100, CONSTANT_BYTES = 300 };
 
 typedef struct {
   const pv_dag *dag;
@@ -64,30 +68,33 @@ static void release(pv_node *node) {
   free(node->text);
 }
 
-/* Encloses the node's value, if it is a constant that is certainly defined. */
-static void fold(const pv_dag *dag, pv_node *node) {
-  mpfi_srcptr a = node->a == PV_NO_NODE ? NULL : dag->nodes[node->a].precise;
-  mpfi_srcptr b = node->b == PV_NO_NODE ? NULL : dag->nodes[node->b].precise;
-  if (node->kind == PV_NODE_VARIABLE) return;
-  if ((node->a != PV_NO_NODE && !a) || (node->b != PV_NO_NODE && !b)) return;
-  mpfi_ptr z = node->precise = pv_alloc(1, sizeof *z, dag->error);
-  if (!z) return;
-  mpfi_init2(z, FOLDING_BITS);
-  switch (node->kind) {
-  case PV_NODE_INTEGER: mpfi_set_d(z, node->value.lo); break;
-  case PV_NODE_PI: mpfi_const_pi(z); break;
-  case PV_NODE_DECIMAL:
-    if (mpfi_set_str(z, node->text, 10) != 0)
-      pv_error_set(dag->error, PV_BAD_INPUT, "cannot read the number %.40s", node->text);
-    break;
-  case PV_NODE_RANGE:
+void pv_node_enclose(const pv_node *node, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
+  if (node->kind == PV_NODE_INTEGER) {
+    mpfi_set_d(z, node->value.lo);
+  } else if (node->kind == PV_NODE_PI) {
+    mpfi_const_pi(z);
+  } else if (node->kind == PV_NODE_RANGE || mpfi_set_str(z, node->text, 10) != 0) {
     mpfi_interv_d(z, -INFINITY, INFINITY);
     if (a) mpfr_set(&z->left, &a->left, MPFR_RNDD);
     if (b) mpfr_set(&z->right, &b->right, MPFR_RNDU);
-    break;
-  default:
-    if (pv_precise_forward(node->op, z, a, b) < PV_DEFINED) drop_value(node);
   }
+}
+
+/* Encloses the node's value, if it is a constant that is certainly defined. */
+static void fold(const pv_dag *dag, pv_node *node) {
+  const pv_node *a = node->a == PV_NO_NODE ? NULL : &dag->nodes[node->a];
+  const pv_node *b = node->b == PV_NO_NODE ? NULL : &dag->nodes[node->b];
+  node->uncertain = node->kind == PV_NODE_RANGE || (a && a->uncertain) || (b && b->uncertain);
+  node->continuous |= (a && a->continuous) || (b && b->continuous);
+  if (node->kind == PV_NODE_VARIABLE || (a && !a->precise) || (b && !b->precise)) return;
+  mpfi_ptr z = node->precise = pv_alloc(1, sizeof *z, dag->error);
+  if (!z) return;
+  mpfi_init2(z, FOLDING_BITS);
+  if (node->kind != PV_NODE_OPERATION)
+    pv_node_enclose(node, z, a ? a->precise : NULL, b ? b->precise : NULL);
+  else if (pv_precise_forward(node->op, z, a ? a->precise : NULL, b ? b->precise : NULL) <
+           PV_DEFINED)
+    drop_value(node);
   if (node->precise) node->value = pv_precise_enclose(z);
 }
 
@@ -104,9 +111,10 @@ static int intern(pv_dag *dag, pv_node node) {
     if (node.kind != PV_NODE_INTEGER && is_exact_integer(&node))
       index = pv_dag_integer(dag, node.value.lo);
   }
-  if (index == PV_NO_NODE && dag->count == PV_MAX_NODES)
-    pv_error_set(dag->error, PV_BAD_INPUT, "the model expands to more than %d operations",
-                 PV_MAX_NODES);
+  if (index == PV_NO_NODE) dag->bytes += NODE_BYTES + (node.precise ? CONSTANT_BYTES : 0);
+  if (dag->bytes > dag->max_bytes)
+    pv_error_set(dag->error, PV_BAD_INPUT, "the model's expressions expand to more than %zu MiB",
+                 dag->max_bytes >> 20);
   if (index == PV_NO_NODE && pv_ok(dag->error) &&
       pv_reserve(&dag->nodes, &dag->capacity, dag->count + 1, sizeof node, dag->error) &&
       pv_table_add(&dag->index, hash_of(dag, &node), (int)dag->count, dag->error)) {
@@ -121,8 +129,8 @@ static pv_node leaf(pv_node_kind kind) {
   return (pv_node){.kind = kind, .a = PV_NO_NODE, .b = PV_NO_NODE};
 }
 
-bool pv_dag_init(pv_dag *dag, pv_error *error) {
-  *dag = (pv_dag){.error = error};
+bool pv_dag_init(pv_dag *dag, size_t max_bytes, pv_error *error) {
+  *dag = (pv_dag){.max_bytes = max_bytes, .error = error};
   pv_dag_integer(dag, 0);
   pv_dag_integer(dag, 1);
   return pv_ok(error);
@@ -135,9 +143,10 @@ void pv_dag_clear(pv_dag *dag) {
   *dag = (pv_dag){0};
 }
 
-int pv_dag_variable(pv_dag *dag, int variable) {
+int pv_dag_variable(pv_dag *dag, int variable, bool integer) {
   pv_node node = leaf(PV_NODE_VARIABLE);
   node.variable = variable;
+  node.continuous = !integer;
   return intern(dag, node);
 }
 
@@ -150,7 +159,20 @@ int pv_dag_integer(pv_dag *dag, double integer) {
 int pv_dag_decimal(pv_dag *dag, const char *text, size_t length) {
   pv_node node = leaf(PV_NODE_DECIMAL);
   node.text = pv_format(dag->error, "%.*s", (int)length, text);
+  char *minus = node.text ? strstr(node.text, "\u2212") : NULL; /* in the exponent */
+  if (minus) {
+    *minus = '-';
+    memmove(minus + 1, minus + 3, strlen(minus + 3) + 1);
+  }
   return intern(dag, node);
+}
+
+/* 767 significant digits write any double exactly. */
+int pv_dag_double(pv_dag *dag, double finite) {
+  char text[800];
+  const int size =
+      pv_dag_decimal(dag, text, (size_t)snprintf(text, sizeof text, "%.770g", fabs(finite)));
+  return finite < 0 ? pv_dag_unary(dag, PV_NEG, size) : size;
 }
 
 int pv_dag_pi(pv_dag *dag) { return intern(dag, leaf(PV_NODE_PI)); }
@@ -188,4 +210,23 @@ int pv_dag_integer_power(pv_dag *dag, int a, long n) {
   if (n == 1) return a;
   if (n == 2) return pv_dag_unary(dag, PV_SQR, a);
   return pv_dag_binary(dag, PV_POWI, a, pv_dag_integer(dag, (double)n));
+}
+
+int pv_dag_step(pv_dag *dag, int a) {
+  return pv_dag_binary(dag, PV_MAX, pv_dag_unary(dag, PV_SIGN, a), PV_ZERO);
+}
+
+int pv_dag_end(pv_dag *dag, int constant, bool upper) {
+  while (constant != PV_NO_NODE && dag->nodes[constant].kind == PV_NODE_RANGE)
+    constant = upper ? dag->nodes[constant].b : dag->nodes[constant].a;
+  if (constant == PV_NO_NODE || !dag->nodes[constant].uncertain) return constant;
+  /* Arithmetic on intervals: its end is known to within the doubles on either side. */
+  mpfi_srcptr value = dag->nodes[constant].precise;
+  mpfr_srcptr end = upper ? &value->right : &value->left;
+  const double below = mpfr_get_d(end, MPFR_RNDD), above = mpfr_get_d(end, MPFR_RNDU);
+  if (mpfr_inf_p(end)) return PV_NO_NODE;
+  const int from = isinf(below) ? PV_NO_NODE : pv_dag_double(dag, below);
+  return below == above
+             ? from
+             : pv_dag_range(dag, from, isinf(above) ? PV_NO_NODE : pv_dag_double(dag, above));
 }

@@ -11,7 +11,15 @@
 #include "base/table.h"
 #include "interval/interval.h"
 
-enum { PV_NO_NODE = -1, PV_ZERO = 0, PV_ONE = 1, PV_MAX_NODES = 1 << 24 };
+enum { PV_NO_NODE = -1, PV_ZERO = 0, PV_ONE = 1 };
+
+/* A limit on what a model may expand to. A fuzzer would spend all its time getting to the real one.
+ */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define PV_LIMIT(limit) ((size_t)(limit) >> 10)
+#else
+#define PV_LIMIT(limit) ((size_t)(limit))
+#endif
 
 typedef enum {
   PV_NODE_OPERATION,
@@ -27,6 +35,8 @@ typedef struct {
   pv_op op;
   int a, b;          /* operands, or PV_NO_NODE */
   int variable;      /* of PV_NODE_VARIABLE */
+  bool uncertain;    /* it depends on a range */
+  bool continuous;   /* it depends on a variable that is not an integer */
   char *text;        /* of PV_NODE_DECIMAL */
   mpfi_ptr precise;  /* encloses a constant; NULL unless the node is one, and certainly defined */
   pv_interval value; /* encloses `precise` */
@@ -36,15 +46,18 @@ typedef struct {
   pv_node *nodes;
   size_t count, capacity;
   pv_table index;
+  size_t bytes, max_bytes;
   pv_error *error;
 } pv_dag;
 
-bool pv_dag_init(pv_dag *dag, pv_error *error);
+/* A graph that outgrows `max_bytes` is bad input. */
+bool pv_dag_init(pv_dag *dag, size_t max_bytes, pv_error *error);
 void pv_dag_clear(pv_dag *dag);
 
-int pv_dag_variable(pv_dag *dag, int variable);
+int pv_dag_variable(pv_dag *dag, int variable, bool integer);
 int pv_dag_integer(pv_dag *dag, double integer);
 int pv_dag_decimal(pv_dag *dag, const char *text, size_t length);
+int pv_dag_double(pv_dag *dag, double finite);
 int pv_dag_pi(pv_dag *dag);
 
 /* Each call makes a new unknown. a and b are constants or PV_NO_NODE, and in order. */
@@ -55,6 +68,16 @@ int pv_dag_binary(pv_dag *dag, pv_op op, int a, int b);
 
 /* a^n, for |n| <= PV_MAX_EXPONENT. */
 int pv_dag_integer_power(pv_dag *dag, int a, long n);
+
+/* 1 where a > 0, and 0 elsewhere. */
+int pv_dag_step(pv_dag *dag, int a);
+
+/* The lower or the upper end of a constant, or PV_NO_NODE if that is infinite. */
+int pv_dag_end(pv_dag *dag, int constant, bool upper);
+
+/* Encloses a leaf that is a constant, or a range, at the precision of z. `a` and `b` enclose its
+ * operands, and are NULL where it has none. */
+void pv_node_enclose(const pv_node *node, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b);
 
 static inline bool pv_dag_is_constant(const pv_dag *dag, int node) {
   return dag->nodes[node].precise != NULL;

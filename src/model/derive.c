@@ -33,6 +33,15 @@ static int times(pv_dag *dag, int a, int b) {
 
 static int negative(pv_dag *dag, int a) { return times(dag, pv_dag_integer(dag, -1), a); }
 
+static int atanh_slope(pv_dag *dag, int a) {
+  return over(dag, PV_ONE, minus(dag, PV_ONE, square(dag, a)));
+}
+
+static int squared_radius(pv_dag *dag, int a, int b) {
+  const int first = square(dag, a);
+  return plus(dag, first, square(dag, b));
+}
+
 /* The derivative of the operation at index z by its first operand. */
 static int by_first(pv_dag *dag, int z) {
   const pv_node node = dag->nodes[z];
@@ -50,7 +59,18 @@ static int by_first(pv_dag *dag, int z) {
   }
   case PV_SQRT: return over(dag, pv_dag_decimal(dag, "0.5", 3), z);
   case PV_ABS: return pv_dag_unary(dag, PV_SIGN, a);
-  case PV_SIGN: return PV_ZERO;
+  case PV_SIGN:
+  case PV_FLOOR:
+  case PV_CEIL: return PV_ZERO;
+  case PV_MAX: return pv_dag_step(dag, minus(dag, a, b));
+  case PV_MIN: return pv_dag_step(dag, minus(dag, b, a));
+  case PV_ATAN2: return over(dag, b, squared_radius(dag, a, b));
+  case PV_SINC: return over(dag, minus(dag, pv_dag_unary(dag, PV_COS, a), z), a);
+  case PV_ATANHC: return over(dag, minus(dag, atanh_slope(dag, a), z), a);
+  case PV_ATANHCCC: {
+    const int slope = atanh_slope(dag, a);
+    return over(dag, minus(dag, slope, times(dag, pv_dag_integer(dag, 3), z)), a);
+  }
   case PV_EXP: return z;
   case PV_LOG: return over(dag, PV_ONE, a);
   case PV_SIN: return pv_dag_unary(dag, PV_COS, a);
@@ -65,7 +85,7 @@ static int by_first(pv_dag *dag, int z) {
   case PV_TANH: return minus(dag, PV_ONE, square(dag, z));
   case PV_ASINH: return over(dag, PV_ONE, root(dag, plus(dag, square(dag, a), PV_ONE)));
   case PV_ACOSH: return over(dag, PV_ONE, root(dag, minus(dag, square(dag, a), PV_ONE)));
-  case PV_ATANH: return over(dag, PV_ONE, minus(dag, PV_ONE, square(dag, a)));
+  case PV_ATANH: return atanh_slope(dag, a);
   default: return PV_ONE;
   }
 }
@@ -76,31 +96,49 @@ static int by_second(pv_dag *dag, int z) {
   switch (node.op) {
   case PV_SUB: return negative(dag, PV_ONE);
   case PV_MUL: return node.a;
+  case PV_MAX:
+  case PV_MIN: return minus(dag, PV_ONE, by_first(dag, z));
+  case PV_ATAN2: return negative(dag, over(dag, node.a, squared_radius(dag, node.a, node.b)));
   case PV_DIV: return negative(dag, over(dag, node.a, square(dag, node.b)));
   default: return PV_ONE;
   }
 }
 
 typedef struct {
-  pv_model *model;
+  pv_dag *dag;
   pv_walk walk;
-  int *adjoints; /* for each node, the residual's derivative by it; PV_ZERO between sweeps */
-  size_t capacity;
+  int *adjoints; /* for each node, the root's derivative by it; PV_ZERO between sweeps */
+  size_t work;
+  pv_partial *partials;
+  size_t count, capacity;
 } sweep;
 
-static void pass_down(sweep *s, int z, int operand, int (*derivative)(pv_dag *, int)) {
-  pv_dag *dag = &s->model->dag;
-  if (operand == PV_NO_NODE || pv_dag_is_constant(dag, operand)) return;
-  const int term = times(dag, s->adjoints[z], derivative(dag, z));
-  s->adjoints[operand] = plus(dag, s->adjoints[operand], term);
+static bool start_sweeps(sweep *s, pv_dag *dag) {
+  *s = (sweep){.dag = dag, .adjoints = pv_alloc(dag->count, sizeof(int), dag->error)};
+  return pv_walk_init(&s->walk, dag, dag->error) && s->adjoints;
 }
 
-static void differentiate(sweep *s, int equation) {
-  pv_model *model = s->model;
-  pv_dag *dag = &model->dag;
+static void end_sweeps(sweep *s) {
+  pv_walk_clear(&s->walk);
+  free(s->adjoints);
+}
+
+static void pass_down(sweep *s, int z, int operand, int (*derivative)(pv_dag *, int)) {
+  if (operand == PV_NO_NODE || pv_dag_is_constant(s->dag, operand)) return;
+  const int term = times(s->dag, s->adjoints[z], derivative(s->dag, z));
+  s->adjoints[operand] = plus(s->dag, s->adjoints[operand], term);
+}
+
+/* Appends the root's partials, as those of `equation`. */
+static void differentiate(sweep *s, int root, int equation) {
+  pv_dag *dag = s->dag;
   pv_walk_restart(&s->walk);
-  pv_walk_add(&s->walk, dag, model->residuals[equation]);
-  s->adjoints[model->residuals[equation]] = PV_ONE;
+  pv_walk_add(&s->walk, dag, root);
+  s->work += s->walk.count;
+  if (s->work > pv_work_limit(dag))
+    pv_error_set(dag->error, PV_BAD_INPUT, "the equations expand to more than %zu operations",
+                 pv_work_limit(dag));
+  s->adjoints[root] = PV_ONE;
   for (size_t i = s->walk.count; i-- > 0;) {
     const int z = s->walk.order[i];
     const pv_node node = dag->nodes[z];
@@ -108,13 +146,25 @@ static void differentiate(sweep *s, int equation) {
       pass_down(s, z, node.a, by_first);
       pass_down(s, z, node.b, by_second);
     } else if (node.kind == PV_NODE_VARIABLE && s->adjoints[z] != PV_ZERO &&
-               pv_reserve(&model->partials, &s->capacity, model->partial_count + 1,
-                          sizeof(pv_partial), dag->error)) {
-      model->partials[model->partial_count++] =
-          (pv_partial){equation, node.variable, s->adjoints[z]};
+               pv_reserve(&s->partials, &s->capacity, s->count + 1, sizeof(pv_partial),
+                          dag->error)) {
+      s->partials[s->count++] = (pv_partial){equation, node.variable, s->adjoints[z]};
     }
     s->adjoints[z] = PV_ZERO;
   }
+}
+
+int pv_dag_derivative(pv_dag *dag, int node, int variable) {
+  sweep s;
+  int derivative = PV_ZERO;
+  bool total = true;
+  if (start_sweeps(&s, dag)) differentiate(&s, node, 0);
+  for (size_t i = 0; i < s.count; i++)
+    if (s.partials[i].variable == dag->nodes[variable].variable) derivative = s.partials[i].node;
+  for (size_t i = 0; i < s.walk.count; i++) total &= !pv_may_be_rough(&dag->nodes[s.walk.order[i]]);
+  free(s.partials);
+  end_sweeps(&s);
+  return total ? derivative : plus(dag, derivative, pv_dag_binary(dag, PV_MUL, PV_ZERO, node));
 }
 
 static int by_variable(const void *first, const void *second) {
@@ -129,14 +179,14 @@ bool pv_model_differentiate(pv_model *model, pv_error *error) {
   if (!model->residuals) return false;
   for (int i = 0, equation = 0; i < model->constraint_count; i++) {
     const pv_constraint c = model->constraints[i];
-    if (c.relation == PV_EQUAL) model->residuals[equation++] = minus(dag, c.left, c.right);
+    if (c.relation != PV_AT_MOST) model->residuals[equation++] = minus(dag, c.left, c.right);
   }
-  sweep s = {.model = model, .adjoints = pv_alloc(dag->count, sizeof(int), error)};
-  if (pv_walk_init(&s.walk, dag, error) && s.adjoints)
-    for (int i = 0; i < model->e && pv_ok(error); i++) differentiate(&s, i);
-  if (model->partials)
-    qsort(model->partials, model->partial_count, sizeof(pv_partial), by_variable);
-  pv_walk_clear(&s.walk);
-  free(s.adjoints);
+  sweep s;
+  if (start_sweeps(&s, dag))
+    for (int i = 0; i < model->e && pv_ok(error); i++) differentiate(&s, model->residuals[i], i);
+  if (s.partials) qsort(s.partials, s.count, sizeof(pv_partial), by_variable);
+  model->partials = s.partials;
+  model->partial_count = s.count;
+  end_sweeps(&s);
   return pv_ok(error);
 }

@@ -50,8 +50,11 @@ void pv_lexer_fail(pv_lexer *lexer, pv_token at, const char *format, ...) {
   va_end(arguments);
   const place p = locate(lexer->model->source, at.text);
   const int indent = excerpt(p.line_start, at.text, line);
-  pv_error_set(lexer->error, PV_BAD_INPUT, "%s:%d:%d: %s\n  %s\n  %*s^", lexer->name, p.line,
-               p.column, message, line, indent, "");
+  const char *comma = lexer->tight_comma;
+  const bool suspect = comma && comma >= p.line_start && labs(comma - at.text) < CONTEXT / 2;
+  pv_error_set(lexer->error, PV_BAD_INPUT, "%s:%d:%d: %s%s\n  %s\n  %*s^", lexer->name, p.line,
+               p.column, message, suspect ? " (a decimal comma? Write 0.5, not 0,5)" : "", line,
+               indent, "");
   lexer->error->located = true;
 }
 

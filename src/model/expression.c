@@ -1,64 +1,34 @@
-/* Minibex expressions, by recursive descent. */
+/* The expressions of both languages, by recursive descent. */
 #include <math.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "model/parser.h"
 
-static const struct {
-  const char *name;
-  pv_op op;
-} functions[] = {{"log", PV_LOG},
-#define X(id, name) {name, PV_##id},
-                 PV_FUNCTIONS(X)
-#undef X
-};
-
-static const char *const unsupported_functions[] = {
-    "atan2", "min",  "max",  "floor",  "ceil",     "chi",   "inf",   "mid",
-    "sup",   "diff", "sinc", "atanhc", "atanhccc", "trace", "cross", "integer"};
-
-static pv_op function_named(pv_token name) {
-  for (size_t i = 0; i < PV_COUNT(functions); i++)
-    if (pv_token_is(name, functions[i].name)) return functions[i].op;
-  return PV_OPS;
+int pv_parse_scalar(pv_parser *p) {
+  const pv_token start = p->lexer.token;
+  return pv_value_scalar(p, start, pv_parse_expression(p));
 }
 
-static bool is_unsupported_function(pv_token name) {
-  for (size_t i = 0; i < PV_COUNT(unsupported_functions); i++)
-    if (pv_token_is(name, unsupported_functions[i])) return true;
-  return false;
-}
-
-bool pv_is_built_in(pv_token name) {
-  return function_named(name) != PV_OPS || is_unsupported_function(name) ||
-         pv_token_is(name, "pi") || pv_token_is(name, "oo") || pv_token_is(name, "pow") ||
-         pv_token_is(name, "sum");
-}
-
-void pv_parser_refuse(pv_parser *p, const char *what) {
-  pv_lexer_fail(&p->lexer, p->lexer.token, "%s are not supported", what);
-}
-
-bool pv_parser_nest(pv_parser *p) {
-  if (p->nesting == PV_MAX_NESTING) {
-    pv_lexer_fail(&p->lexer, p->lexer.token, "more than %d levels of nesting", PV_MAX_NESTING);
-    return false;
-  }
-  p->nesting++;
-  return true;
+pv_value pv_parse_constants(pv_parser *p, const char *what) {
+  const pv_token start = p->lexer.token;
+  const pv_value value = pv_parse_expression(p);
+  pv_value_match(p, start, value, value);
+  pv_lexer_charge(&p->lexer, (size_t)pv_value_size(value));
+  for (int i = 0; i < pv_value_size(value); i++)
+    if (!pv_dag_is_constant(p->dag, pv_cell(p, value, i)))
+      pv_lexer_fail(&p->lexer, start, "%s must be a constant, and certainly defined", what);
+  return pv_parser_ok(p) ? value : pv_scalar(PV_ZERO);
 }
 
 int pv_parse_constant(pv_parser *p, const char *what) {
   const pv_token start = p->lexer.token;
-  const int node = pv_parse_expression(p);
-  if (pv_dag_is_constant(p->dag, node)) return node;
-  pv_lexer_fail(&p->lexer, start, "%s must be a constant, and certainly defined", what);
-  return PV_ZERO;
+  return pv_value_scalar(p, start, pv_parse_constants(p, what));
 }
 
 int pv_parse_integer(pv_parser *p, const char *what) {
   const pv_token start = p->lexer.token;
-  const int index = pv_parse_expression(p);
+  const int index = pv_parse_scalar(p);
   const pv_node *node = &p->dag->nodes[index];
   if (node->kind == PV_NODE_INTEGER && fabs(node->value.lo) <= 1e9) return (int)node->value.lo;
   pv_lexer_fail(&p->lexer, start, "%s must be a constant integer, at most 10^9", what);
@@ -75,13 +45,28 @@ pv_iteration pv_parse_iteration(pv_parser *p) {
   return iteration;
 }
 
+pv_value pv_parse_shape(pv_parser *p) {
+  int sizes[2] = {1, 1};
+  for (int d = 0; d < 2 && pv_lexer_accept(&p->lexer, '['); d++) {
+    const pv_token at = p->lexer.token;
+    sizes[d] = pv_parse_integer(p, "a size");
+    if (sizes[d] < 1 || (double)sizes[0] * sizes[1] > PV_MAX_VARIABLES)
+      pv_lexer_fail(&p->lexer, at, "a vector or a matrix has from 1 to %d components",
+                    PV_MAX_VARIABLES);
+    pv_lexer_expect(&p->lexer, ']', "']'");
+  }
+  if (p->lexer.token.kind == '[')
+    pv_lexer_fail(&p->lexer, p->lexer.token, "a third dimension is not supported");
+  return pv_parser_ok(p) ? (pv_value){sizes[0], sizes[1], 0} : pv_scalar(PV_ZERO);
+}
+
 /* An integer exponent admits negative bases and any other does not, so the kind must be certain. */
-static int power(pv_parser *p, pv_token at, int base, int exponent) {
+int pv_parser_power(pv_parser *p, pv_token at, int base, int exponent) {
   pv_dag *dag = p->dag;
   const pv_node y = dag->nodes[exponent];
   if (y.kind == PV_NODE_INTEGER && fabs(y.value.lo) <= PV_MAX_EXPONENT)
     return pv_dag_integer_power(dag, base, (long)y.value.lo);
-  if (y.precise && ceil(y.value.lo) <= y.value.hi)
+  if (y.precise && !y.uncertain && ceil(y.value.lo) <= y.value.hi)
     pv_lexer_fail(&p->lexer, at,
                   "an exponent that may be an integer must be exactly one, at most 10^9");
   if (y.precise && y.value.lo > 0) return pv_dag_binary(dag, PV_POWR, base, exponent);
@@ -89,172 +74,244 @@ static int power(pv_parser *p, pv_token at, int base, int exponent) {
   return pv_dag_unary(dag, PV_EXP, pv_dag_binary(dag, PV_MUL, exponent, logarithm));
 }
 
+static bool is_infinity(const pv_parser *p, pv_token token) {
+  return pv_token_is_keyword(token, pv_is_minibex(p) ? "oo" : "inf") &&
+         !pv_symbols_find(&p->symbols, token);
+}
+
 /* A constant, or PV_NO_NODE for the infinity of the given sign. */
 static int parse_bound(pv_parser *p, int sign) {
   const pv_token start = p->lexer.token;
   const bool has_sign = pv_lexer_accept(&p->lexer, sign);
-  if ((has_sign || sign == '+') && pv_token_is(p->lexer.token, "oo")) {
+  if ((has_sign || sign == '+') && is_infinity(p, p->lexer.token)) {
     pv_lexer_next(&p->lexer);
     return PV_NO_NODE;
   }
-  if (pv_ok(p->lexer.error)) p->lexer.token = start;
+  pv_lexer_return(&p->lexer, start);
   return pv_parse_constant(p, "the bound of an interval");
+}
+
+static int interval_of(pv_parser *p, pv_token at, int a, int b) {
+  if (pv_parser_ok(p) && a != PV_NO_NODE && b != PV_NO_NODE &&
+      mpfr_greater_p(&p->dag->nodes[a].precise->left, &p->dag->nodes[b].precise->right))
+    pv_lexer_fail(&p->lexer, at, "this interval is empty: its lower bound is above its upper one");
+  return pv_dag_range(p->dag, a, b);
 }
 
 static int parse_interval(pv_parser *p, pv_token start) {
   const int a = parse_bound(p, '-');
   pv_lexer_expect(&p->lexer, ',', "','");
   const int b = parse_bound(p, '+');
+  if (p->lexer.token.kind == ']') p->lexer.tight_comma = NULL;
   pv_lexer_expect(&p->lexer, ']', "']'");
-  if (a != PV_NO_NODE && b != PV_NO_NODE &&
-      mpfr_greater_p(&p->dag->nodes[a].precise->left, &p->dag->nodes[b].precise->right))
-    pv_lexer_fail(&p->lexer, start,
-                  "this interval is empty: its lower bound is above its upper one");
-  return pv_dag_range(p->dag, a, b);
+  return interval_of(p, start, a, b);
 }
 
-static int parse_sum(pv_parser *p) {
-  const pv_iteration range = pv_parse_iteration(p);
-  if (range.first > range.last)
-    pv_lexer_fail(&p->lexer, range.name, "the range of this sum is empty");
+/* <centre, radius> */
+static int parse_ball(pv_parser *p, pv_token start) {
+  const int centre = pv_parse_constant(p, "a centre");
   pv_lexer_expect(&p->lexer, ',', "','");
-  const pv_token body = p->lexer.token;
-  int sum = PV_ZERO;
-  for (int i = range.first; i <= range.last && pv_ok(p->lexer.error); i++) {
-    p->lexer.token = body;
-    const size_t scope = pv_parser_iterate(p, range.name, i);
-    sum = pv_dag_binary(p->dag, PV_ADD, sum, pv_parse_expression(p));
-    pv_parser_leave(p, scope);
-  }
-  return sum;
+  const int radius = pv_parse_constant(p, "a radius");
+  if (p->lexer.token.kind == PV_TOKEN_GE)
+    p->lexer.token.length = 1; /* an = after it is the next token */
+  pv_lexer_expect(&p->lexer, PV_TOKEN_GE, "'>'");
+  return interval_of(p, start, pv_dag_binary(p->dag, PV_SUB, centre, radius),
+                     pv_dag_binary(p->dag, PV_ADD, centre, radius));
 }
 
-static int parse_built_in(pv_parser *p, pv_token name) {
-  pv_lexer *lexer = &p->lexer;
-  if (pv_token_is(name, "pi")) return pv_dag_pi(p->dag);
-  if (pv_token_is(name, "oo"))
-    pv_lexer_fail(lexer, name, "'oo' can stand only as the bound of an interval, as in [-oo, oo]");
-  if (is_unsupported_function(name))
-    pv_lexer_fail(lexer, name, "the function '%.*s' is not supported", PV_QUOTE(name));
-  pv_lexer_expect(lexer, '(', "'('");
-  int node = pv_token_is(name, "sum") ? parse_sum(p) : pv_parse_expression(p);
-  if (pv_token_is(name, "pow")) {
-    pv_lexer_expect(lexer, ',', "','");
-    node = power(p, name, node, pv_parse_expression(p));
-  } else if (function_named(name) != PV_OPS) {
-    node = pv_dag_unary(p->dag, function_named(name), node);
-  }
-  pv_lexer_expect(lexer, ')', "')'");
-  return node;
+/* The bits of a double. */
+static int parse_hexadecimal(pv_parser *p, pv_token token) {
+  const uint64_t bits = strtoull(token.text + 1, NULL, 16);
+  double value;
+  memcpy(&value, &bits, sizeof value);
+  if (token.length > 17 || !isfinite(value))
+    pv_lexer_fail(&p->lexer, token, "these are not the bits of a finite double");
+  return pv_parser_ok(p) ? pv_dag_double(p->dag, value) : PV_ZERO;
 }
 
-/* Round brackets count from 1, square ones from 0. */
-static int parse_component(pv_parser *p, pv_token name, const int *nodes, int components) {
-  pv_lexer *lexer = &p->lexer;
-  const int first = lexer->token.kind == '(';
-  if (!pv_lexer_accept(lexer, first ? '(' : '['))
-    pv_lexer_fail(lexer, name,
-                  "'%.*s' needs an index: expressions on whole vectors are not supported",
-                  PV_QUOTE(name));
-  const pv_token at = lexer->token;
-  if (at.kind == ':') pv_parser_refuse(p, "ranges of indices");
-  const int index = pv_parse_integer(p, "an index");
-  if (lexer->token.kind == ':') pv_parser_refuse(p, "ranges of indices");
-  pv_lexer_expect(lexer, first ? ')' : ']', first ? "')'" : "']'");
-  if (index >= first && index < first + components) return nodes[index - first];
-  pv_lexer_fail(lexer, at, "the index %d is outside '%.*s', which runs from %d to %d", index,
-                PV_QUOTE(name), first, first + components - 1);
-  return PV_ZERO;
-}
-
-static int parse_name(pv_parser *p, pv_token name) {
+static pv_value parse_name(pv_parser *p, pv_token name) {
   pv_symbol *symbol = pv_symbols_find(&p->symbols, name);
-  if (!symbol) {
-    if (pv_is_built_in(name)) return parse_built_in(p, name);
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is not declared", PV_QUOTE(name));
-    return PV_ZERO;
+  const bool called = p->lexer.token.kind == '(';
+  if (symbol && symbol->kind == PV_NAMED_FUNCTION) return pv_parse_call(p, name, symbol);
+  if (pv_is_built_in(name) && (!symbol || (called && pv_value_size(symbol->value) == 1)))
+    return pv_parse_built_in(p, name);
+  if (symbol) {
+    symbol->used = true;
+    return symbol->value;
   }
-  symbol->used = true;
-  if (symbol->components) return parse_component(p, name, symbol->nodes, symbol->components);
-  if (p->lexer.token.kind == '(' || p->lexer.token.kind == '[')
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is not a vector or a function", PV_QUOTE(name));
-  return symbol->nodes[0];
+  if (pv_token_is_keyword(name, "pi")) return pv_scalar(pv_dag_pi(p->dag));
+  if (is_infinity(p, name))
+    pv_lexer_fail(
+        &p->lexer, name,
+        "infinity can stand only as the bound of an interval, with the sign of that side");
+  if (pv_is_keyword(p, name))
+    pv_lexer_fail(&p->lexer, name, "expected an expression, found '%.*s'", PV_QUOTE(name));
+  if (pv_parser_ok(p)) pv_parser_unknown(p, name);
+  return pv_scalar(PV_ZERO);
 }
 
-static int parse_primary(pv_parser *p) {
+/* After `(first`: the rest of a row or a column. */
+static pv_value parse_vector(pv_parser *p, pv_token start, pv_value first) {
+  const int separator = p->lexer.token.kind;
+  pv_value *items = NULL;
+  size_t count = 0, capacity = 0;
+  for (pv_value item = first; pv_reserve(&items, &capacity, count + 1, sizeof item, p->lexer.error);
+       item = pv_parse_expression(p)) {
+    items[count++] = item;
+    if (!pv_lexer_accept(&p->lexer, separator)) break;
+  }
+  const pv_value vector = pv_value_join(p, start, items, count, separator == ';');
+  free(items);
+  return vector;
+}
+
+static pv_value parse_parentheses(pv_parser *p, pv_token start) {
+  pv_value value = pv_parse_expression(p);
+  if (pv_is_minibex(p) && (p->lexer.token.kind == ',' || p->lexer.token.kind == ';'))
+    value = parse_vector(p, start, value);
+  else if (p->in_constraints && pv_parse_relation(p, value))
+    value = (pv_value){0};
+  pv_lexer_expect(&p->lexer, ')', "')'");
+  return value;
+}
+
+static pv_value parse_primary(pv_parser *p) {
   pv_lexer *lexer = &p->lexer;
   const pv_token token = lexer->token;
   if (pv_lexer_accept(lexer, PV_TOKEN_NUMBER))
-    return pv_dag_decimal(p->dag, token.text, token.length);
+    return pv_scalar(*token.text == '#' ? parse_hexadecimal(p, token)
+                                        : pv_dag_decimal(p->dag, token.text, token.length));
   if (pv_lexer_accept(lexer, PV_TOKEN_NAME)) return parse_name(p, token);
-  if (pv_lexer_accept(lexer, '[')) return parse_interval(p, token);
-  if (token.kind == '#') pv_parser_refuse(p, "hexadecimal numbers and '#' comments");
-  if (token.kind == PV_TOKEN_LE) pv_parser_refuse(p, "intervals written <centre, radius>");
-  pv_lexer_expect(lexer, '(', "an expression");
-  const int node = pv_ok(lexer->error) ? pv_parse_expression(p) : PV_ZERO;
-  const int next = lexer->token.kind;
-  if (next == ',') pv_parser_refuse(p, "row vectors and decimal commas");
-  if (next == '=' || next == PV_TOKEN_LE || next == PV_TOKEN_GE)
-    pv_parser_refuse(p, "constraints in parentheses");
-  pv_lexer_expect(lexer, ')', "')'");
-  return node;
+  if (pv_lexer_accept(lexer, '(')) return parse_parentheses(p, token);
+  if (pv_lexer_accept(lexer, '[')) return pv_scalar(parse_interval(p, token));
+  if (pv_is_minibex(p) && token.length == 1 && pv_lexer_accept(lexer, PV_TOKEN_LE))
+    return pv_scalar(parse_ball(p, token));
+  pv_lexer_expect(lexer, '|', "an expression");
+  const int inside = pv_parse_scalar(p);
+  pv_lexer_expect(lexer, '|', "'|'");
+  return pv_scalar(pv_dag_unary(p->dag, PV_ABS, inside));
+}
+
+/* `i`, `i:j` or `:`, among `size` places that are numbered from `base`. */
+static void parse_index(pv_parser *p, int base, int size, int *first, int *count) {
+  const pv_token at = p->lexer.token;
+  if (pv_lexer_accept(&p->lexer, ':')) return;
+  const int from = pv_parse_integer(p, "an index");
+  const int to = pv_lexer_accept(&p->lexer, ':') ? pv_parse_integer(p, "an index") : from;
+  if (from < base || to >= base + size || from > to) {
+    pv_lexer_fail(&p->lexer, at, "the index %d is outside the range from %d to %d",
+                  from < base ? from : to, from < base || from <= to ? base : from,
+                  base + size - 1);
+    return;
+  }
+  *first = from - base;
+  *count = to - from + 1;
+}
+
+/* Round brackets count from 1, square ones from 0. One index of a row vector picks a column. */
+static pv_value parse_indices(pv_parser *p, pv_value value) {
+  const bool round = p->lexer.token.kind == '(';
+  const pv_token start = p->lexer.token;
+  pv_value_match(p, start, value, value);
+  pv_lexer_next(&p->lexer);
+  const pv_token first_index = p->lexer.token;
+  int first[2] = {0, 0}, count[2] = {value.rows, value.columns};
+  bool two = false;
+  if (round && value.rows == 1) { /* only a comma tells M(1, j) from v(j) */
+    for (int depth = 1; depth > 0 && !two && p->lexer.token.kind != PV_TOKEN_END;
+         pv_lexer_next(&p->lexer)) {
+      const int kind = p->lexer.token.kind;
+      depth += (kind == '(' || kind == '[') - (kind == ')' || kind == ']');
+      two = kind == ',' && depth == 1;
+    }
+    pv_lexer_return(&p->lexer, first_index);
+  }
+  const int d = value.rows == 1 && !two;
+  parse_index(p, round, count[d], &first[d], &count[d]);
+  if (round && pv_lexer_accept(&p->lexer, ',')) parse_index(p, 1, count[1], &first[1], &count[1]);
+  pv_lexer_expect(&p->lexer, round ? ')' : ']', round ? "')'" : "']'");
+  return pv_value_slice(p, value, first, count);
+}
+
+static pv_value parse_postfix(pv_parser *p) {
+  const pv_token start = p->lexer.token;
+  pv_value value = parse_primary(p);
+  while (pv_is_minibex(p)) {
+    const int kind = p->lexer.token.kind;
+    if (pv_lexer_accept(&p->lexer, '\'')) {
+      value = pv_value_transpose(p, value);
+    } else if (kind == '(' || kind == '[') {
+      /* x(1) is the one component of a vector declared as x[1]; 2(1) is a missing operator. */
+      if (pv_value_size(value) == 1 && start.kind != PV_TOKEN_NAME)
+        pv_lexer_expected(&p->lexer, "an operator");
+      value = parse_indices(p, value);
+    } else {
+      break;
+    }
+  }
+  return value;
 }
 
 static bool is_sign(pv_token token) { return token.kind == '+' || token.kind == '-'; }
 
-static int parse_factor(pv_parser *p);
+static pv_value parse_factor(pv_parser *p);
 
 /* The operand after '/' or '^'. IBEX lets a sign there capture the whole product that follows. */
-static int parse_signed_operand(pv_parser *p) {
-  const pv_token sign = p->lexer.token;
-  const int node = parse_factor(p);
-  if (p->lexer.token.kind == '*' || p->lexer.token.kind == '/')
-    pv_lexer_warn(&p->lexer, sign,
+static pv_value parse_operand(pv_parser *p) {
+  const pv_token start = p->lexer.token;
+  const pv_value value = parse_factor(p);
+  if (pv_is_minibex(p) && is_sign(start) &&
+      (p->lexer.token.kind == '*' || p->lexer.token.kind == '/'))
+    pv_lexer_warn(&p->lexer, start,
                   "this sign applies to one factor; IBEX applies it to the whole product");
-  return node;
+  return value;
 }
 
-static int parse_power(pv_parser *p) {
-  int node = parse_primary(p);
-  if (p->lexer.token.kind == '\'') pv_parser_refuse(p, "transposes");
-  for (int count = 0; p->lexer.token.kind == '^'; count++) {
+/* Minibex groups powers to the left, and RealPaver to the right. */
+static pv_value parse_power(pv_parser *p, bool is_exponent) {
+  pv_value value = parse_postfix(p);
+  for (bool chained = is_exponent; p->lexer.token.kind == '^'; chained = true) {
     const pv_token caret = p->lexer.token;
-    if (count) pv_lexer_warn(&p->lexer, caret, "in Minibex a^b^c means (a^b)^c");
+    if (chained)
+      pv_lexer_warn(&p->lexer, caret,
+                    pv_is_minibex(p) ? "in Minibex a^b^c means (a^b)^c"
+                                     : "in RealPaver a^b^c means a^(b^c)");
     pv_lexer_next(&p->lexer);
-    node =
-        power(p, caret, node, is_sign(p->lexer.token) ? parse_signed_operand(p) : parse_primary(p));
+    if (!pv_parser_nest(p)) break;
+    const pv_value exponent = is_sign(p->lexer.token) ? parse_operand(p)
+                              : pv_is_minibex(p)      ? parse_postfix(p)
+                                                      : parse_power(p, true);
+    p->nesting--;
+    const int base = pv_value_scalar(p, caret, value);
+    value = pv_scalar(pv_parser_power(p, caret, base, pv_value_scalar(p, caret, exponent)));
   }
-  return node;
+  return value;
 }
 
-static int parse_factor(pv_parser *p) {
-  if (!pv_parser_nest(p)) return PV_ZERO;
+static pv_value parse_factor(pv_parser *p) {
+  if (!pv_parser_nest(p)) return pv_scalar(PV_ZERO);
   bool negative = false;
   for (; is_sign(p->lexer.token); pv_lexer_next(&p->lexer)) negative ^= p->lexer.token.kind == '-';
-  const int node = parse_power(p);
+  const pv_value value = parse_power(p, false);
   p->nesting--;
-  return negative ? pv_dag_unary(p->dag, PV_NEG, node) : node;
+  return negative ? pv_value_negate(p, value) : value;
 }
 
-static int parse_product(pv_parser *p) {
-  int node = parse_factor(p);
-  for (;;) {
-    if (pv_lexer_accept(&p->lexer, '*'))
-      node = pv_dag_binary(p->dag, PV_MUL, node, parse_factor(p));
-    else if (pv_lexer_accept(&p->lexer, '/'))
-      node = pv_dag_binary(p->dag, PV_DIV, node,
-                           is_sign(p->lexer.token) ? parse_signed_operand(p) : parse_factor(p));
-    else
-      return node;
-  }
-}
-
-int pv_parse_expression(pv_parser *p) {
-  int node = parse_product(p);
-  while (is_sign(p->lexer.token)) {
-    const pv_op op = p->lexer.token.kind == '+' ? PV_ADD : PV_SUB;
+static pv_value parse_product(pv_parser *p) {
+  pv_value value = parse_factor(p);
+  for (pv_token at; (at = p->lexer.token).kind == '*' || at.kind == '/';) {
     pv_lexer_next(&p->lexer);
-    node = pv_dag_binary(p->dag, op, node, parse_product(p));
+    value = at.kind == '*' ? pv_value_apply(p, at, PV_MUL, value, parse_factor(p))
+                           : pv_value_apply(p, at, PV_DIV, value, parse_operand(p));
   }
-  return node;
+  return value;
+}
+
+pv_value pv_parse_expression(pv_parser *p) {
+  pv_value value = parse_product(p);
+  for (pv_token at; is_sign(at = p->lexer.token);) {
+    pv_lexer_next(&p->lexer);
+    value = pv_value_apply(p, at, at.kind == '+' ? PV_ADD : PV_SUB, value, parse_product(p));
+  }
+  return value;
 }

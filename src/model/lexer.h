@@ -1,11 +1,19 @@
-/* Minibex tokens, and messages that point into the text. */
+/* The tokens of both languages, and messages that point into the text. */
 #ifndef PV_MODEL_LEXER_H
 #define PV_MODEL_LEXER_H
 
 #include "model/model.h"
 
 /* Any other token is one character, which is its kind. */
-enum { PV_TOKEN_END = 0, PV_TOKEN_NAME = 256, PV_TOKEN_NUMBER, PV_TOKEN_LE, PV_TOKEN_GE };
+enum {
+  PV_TOKEN_END = 0,
+  PV_TOKEN_NAME = 256,
+  PV_TOKEN_NUMBER,
+  PV_TOKEN_LE,
+  PV_TOKEN_GE,
+  PV_TOKEN_EQ,
+  PV_TOKEN_ARROW
+};
 
 typedef struct {
   int kind;
@@ -13,14 +21,15 @@ typedef struct {
   size_t length;
 } pv_token;
 
-/* After an error every token is PV_TOKEN_END, so a parser's loops end by themselves. Setting
- * `token` to an earlier one goes back to it. */
+/* After an error every token is PV_TOKEN_END, so a parser's loops end by themselves. */
 typedef struct {
   const char *name;
   pv_model *model; /* has the source, and takes the warnings */
   pv_error *error;
   pv_token token;
-  size_t steps;           /* characters read, again and again in loops */
+  size_t steps, max_steps; /* characters read, again and again in loops */
+  const char *tight_comma; /* the last comma between two digits, which may be a decimal one */
+  bool has_hash_comment, has_slash_comment;
   const char *last_noted; /* the last comment seen, so that loops note each once */
   pv_token *projections;  /* the lists of the @project comments */
   size_t projection_count, projection_capacity;
@@ -31,6 +40,9 @@ void pv_lexer_start(pv_lexer *lexer, const char *name, pv_model *model, pv_error
 void pv_lexer_clear(pv_lexer *lexer);
 void pv_lexer_next(pv_lexer *lexer);
 
+/* Goes back, or on, to a token that was read before. */
+void pv_lexer_return(pv_lexer *lexer, pv_token token);
+
 /* Counts work against the limit on what loops may expand to. */
 void pv_lexer_charge(pv_lexer *lexer, size_t characters);
 
@@ -40,6 +52,7 @@ bool pv_lexer_accept_keyword(pv_lexer *lexer, const char *keyword);
 
 /* Steps over a token of this kind, or fails with "expected <what>". */
 void pv_lexer_expect(pv_lexer *lexer, int kind, const char *what);
+void pv_lexer_expect_keyword(pv_lexer *lexer, const char *keyword, const char *what);
 void pv_lexer_expected(pv_lexer *lexer, const char *what);
 
 void pv_lexer_fail(pv_lexer *lexer, pv_token at, const char *format, ...)

@@ -1,197 +1,127 @@
-/* The blocks of a Minibex model: constants, variables and constraints. */
+/* The blocks of a Minibex model, the language of IBEX. */
 #include "base/alloc.h"
 #include "model/parser.h"
 
-enum { MAX_COMPONENTS = 1 << 24 };
-
-static bool is_keyword(pv_token token) {
-  static const char *const keywords[] = {"constants", "variables", "constraints", "function",
-                                         "return",    "minimize",  "for",         "end"};
-  for (size_t i = 0; i < PV_COUNT(keywords); i++)
-    if (pv_token_is_keyword(token, keywords[i])) return true;
-  return pv_token_is(token, "in");
-}
-
-static bool is_plain_name(pv_token token) {
-  return token.kind == PV_TOKEN_NAME && !is_keyword(token);
-}
-
-pv_symbol *pv_parser_declare(pv_parser *p, pv_token name, int components) {
-  if (!pv_ok(p->lexer.error)) return NULL;
-  if (is_keyword(name) || pv_is_built_in(name))
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is a reserved word", PV_QUOTE(name));
-  else if (pv_symbols_find(&p->symbols, name))
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is already declared", PV_QUOTE(name));
-  else if ((p->components += (size_t)components) > MAX_COMPONENTS)
-    pv_lexer_fail(&p->lexer, name, "the vectors have more than %d components in all",
-                  MAX_COMPONENTS);
-  else
-    return pv_symbols_declare(&p->symbols, name, components, p->lexer.error);
-  return NULL;
-}
-
-size_t pv_parser_iterate(pv_parser *p, pv_token name, int value) {
-  const size_t scope = p->symbols.depth;
-  pv_symbol *iterator = pv_parser_declare(p, name, 0);
-  if (iterator) iterator->nodes[0] = pv_dag_integer(p->dag, value);
-  pv_lexer_charge(&p->lexer, 256); /* so that a loop with a tiny body meets the limit soon, too */
-  return scope;
-}
-
-void pv_parser_leave(pv_parser *p, size_t scope) {
-  while (p->symbols.depth > scope) {
-    const pv_symbol *symbol = pv_symbols_pop(&p->symbols);
-    if (symbol->abbreviation && !symbol->used)
-      pv_lexer_warn(
-          &p->lexer, symbol->name,
-          "'%.*s' is not a variable, so this defines an abbreviation, which is never used",
-          PV_QUOTE(symbol->name));
-  }
+static bool at_plain_name(const pv_parser *p) {
+  return p->lexer.token.kind == PV_TOKEN_NAME && !pv_is_keyword(p, p->lexer.token);
 }
 
 /* Declarations */
 
-static int parse_dimension(pv_parser *p) {
-  if (!pv_lexer_accept(&p->lexer, '[')) return 0;
-  const pv_token at = p->lexer.token;
-  const int components = pv_parse_integer(p, "the size of a vector");
-  if (components < 1 || components > PV_MAX_VARIABLES)
-    pv_lexer_fail(&p->lexer, at, "the size of a vector must be from 1 to %d", PV_MAX_VARIABLES);
-  pv_lexer_expect(&p->lexer, ']', "']'");
-  if (p->lexer.token.kind == '[') pv_parser_refuse(p, "matrices");
-  return pv_ok(p->lexer.error) ? components : 0;
+/* A scalar fills every component. */
+static pv_value fill(pv_parser *p, pv_token at, pv_value shape, pv_value value) {
+  if (pv_value_size(value) > 1)
+    return pv_value_match(p, at, shape, value) ? value : pv_scalar(PV_ZERO);
+  pv_value filled = pv_value_new(p, shape.rows, shape.columns);
+  for (int i = 0; i < pv_value_size(filled); i++) pv_value_set(p, &filled, i, value.at);
+  return filled;
 }
 
-/* Whether a vector literal starts here: parentheses with a ';' directly inside. */
-static bool at_vector_literal(pv_lexer *lexer) {
-  const pv_token start = lexer->token;
-  if (start.kind != '(') return false;
-  int depth = 0;
-  do {
-    depth += (lexer->token.kind == '(') - (lexer->token.kind == ')');
-    pv_lexer_next(lexer);
-  } while (depth > 0 && lexer->token.kind != ';' && lexer->token.kind != PV_TOKEN_END);
-  if (pv_ok(lexer->error)) lexer->token = start;
-  return depth == 1;
-}
-
-/* One constant for all of `count` components, or a literal with one for each. */
-static void parse_values(pv_parser *p, int *nodes, int count, const char *what) {
-  if (count == 1 || !at_vector_literal(&p->lexer)) {
-    const int node = pv_parse_constant(p, what);
-    for (int i = 0; i < count; i++) nodes[i] = node;
-    return;
-  }
-  for (int i = 0; i < count; i++) {
-    pv_lexer_expect(&p->lexer, i ? ';' : '(', "';' and one value for each component");
-    nodes[i] = pv_parse_constant(p, what);
-  }
-  pv_lexer_expect(&p->lexer, ')', "')' after one value for each component");
-}
-
-/* Reads `name [size]`. The symbol stays out of sight until `reveal`, so that its own value cannot
- * use it. */
-static pv_symbol *parse_declared_name(pv_parser *p) {
+static void parse_constant(pv_parser *p) {
   const pv_token name = p->lexer.token;
-  pv_lexer_next(&p->lexer);
-  pv_symbol *symbol = pv_parser_declare(p, name, parse_dimension(p));
-  if (symbol) symbol->in_scope = false;
-  return symbol;
-}
-
-static void reveal(pv_parser *p, size_t position) {
-  p->symbols.items[p->symbols.declared[position]].in_scope = true;
-}
-
-static int count_of(const pv_symbol *symbol) { return symbol->components ? symbol->components : 1; }
-
-static void parse_constant_declaration(pv_parser *p) {
-  const size_t position = p->symbols.depth;
-  const pv_symbol *symbol = parse_declared_name(p);
-  if (!symbol) return;
-  if (!pv_lexer_accept_keyword(&p->lexer, "in")) pv_lexer_expect(&p->lexer, '=', "'=' or 'in'");
-  parse_values(p, symbol->nodes, count_of(symbol), "the value of a constant");
+  pv_lexer_expect(&p->lexer, PV_TOKEN_NAME, "the name of a constant");
+  const pv_value shape = pv_parse_shape(p);
+  if (!pv_lexer_accept_keyword(&p->lexer, "in") && !pv_lexer_accept(&p->lexer, '=') &&
+      !pv_parser_suggest_keyword(p, name))
+    pv_lexer_expected(&p->lexer, "'=' or 'in'");
+  const pv_value given = pv_parse_constants(p, "the value of a constant");
+  pv_value value = fill(p, name, shape, given);
+  /* An interval that fills several components is another unknown in each. */
+  for (int i = 1;
+       pv_value_size(given) == 1 && i < pv_value_size(value) && p->dag->nodes[given.at].uncertain;
+       i++) {
+    const int lower = pv_dag_end(p->dag, given.at, false);
+    pv_value_set(p, &value, i, pv_dag_range(p->dag, lower, pv_dag_end(p->dag, given.at, true)));
+  }
+  pv_parser_declare(p, (pv_symbol){.name = name, .value = value});
   pv_lexer_expect(&p->lexer, ';', "';'");
-  reveal(p, position);
 }
 
-/* Adds the symbol's components as variables. Its nodes come as their domains, and leave as them. */
-static void add_variables(pv_parser *p, const pv_symbol *symbol) {
-  pv_model *model = p->lexer.model;
-  pv_error *error = p->lexer.error;
-  const pv_token name = symbol->name;
-  if (model->n + count_of(symbol) > PV_MAX_VARIABLES)
-    pv_lexer_fail(&p->lexer, name, "the model has more than %d variables", PV_MAX_VARIABLES);
-  for (int i = 0; i < count_of(symbol) && pv_ok(error); i++) {
-    if (!pv_reserve(&model->variables, &model->variable_capacity, (size_t)model->n + 1,
-                    sizeof(pv_variable), error))
-      return;
-    model->variables[model->n] =
-        (pv_variable){.name = symbol->components
-                                  ? pv_format(error, "%.*s(%d)", (int)name.length, name.text, i + 1)
-                                  : pv_format(error, "%.*s", (int)name.length, name.text),
-                      .components = i ? 0 : symbol->components,
-                      .domain_node = symbol->nodes[i],
-                      .domain = p->dag->nodes[symbol->nodes[i]].value};
-    symbol->nodes[i] = pv_dag_variable(p->dag, model->n++);
-  }
+static char *component_name(pv_parser *p, pv_token name, pv_value shape, int i) {
+  const int length = (int)name.length;
+  if (shape.columns > 1)
+    return pv_format(p->lexer.error, "%.*s(%d,%d)", length, name.text, i / shape.columns + 1,
+                     i % shape.columns + 1);
+  return pv_format(p->lexer.error, "%.*s(%d)", length, name.text, i + 1);
 }
 
-static void parse_variable_declaration(pv_parser *p) {
-  const size_t position = p->symbols.depth;
-  const pv_symbol *declared = parse_declared_name(p);
-  if (!declared) return;
-  const pv_symbol symbol = *declared;
-  if (pv_lexer_accept_keyword(&p->lexer, "in")) {
-    parse_values(p, symbol.nodes, count_of(&symbol), "a domain");
-  } else {
-    const int reals = pv_dag_range(p->dag, PV_NO_NODE, PV_NO_NODE);
-    for (int i = 0; i < count_of(&symbol); i++) symbol.nodes[i] = reals;
+static void parse_variable(pv_parser *p) {
+  pv_lexer *lexer = &p->lexer;
+  const pv_token name = lexer->token;
+  pv_lexer_next(lexer);
+  const bool indexed = lexer->token.kind == '[';
+  const pv_value shape = pv_parse_shape(p);
+  const bool bounded = pv_lexer_accept_keyword(lexer, "in");
+  const pv_value domains = fill(p, name, shape,
+                                bounded ? pv_parse_constants(p, "a domain")
+                                        : pv_scalar(pv_dag_range(p->dag, PV_NO_NODE, PV_NO_NODE)));
+  pv_value nodes = pv_value_new(p, shape.rows, shape.columns);
+  for (int i = 0; i < pv_value_size(nodes) && pv_parser_ok(p); i++) {
+    pv_variable variable = pv_variable_over(p->dag, pv_cell(p, domains, i));
+    variable.name = indexed ? component_name(p, name, shape, i)
+                            : pv_format(lexer->error, "%.*s", (int)name.length, name.text);
+    if (indexed && i == 0) {
+      variable.rows = shape.rows;
+      variable.columns = shape.columns;
+    }
+    pv_value_set(p, &nodes, i, pv_parser_add_variable(p, name, variable));
   }
-  add_variables(p, &symbol);
-  if (!pv_lexer_accept(&p->lexer, ',')) pv_lexer_expect(&p->lexer, ';', "';'");
-  reveal(p, position);
+  pv_parser_declare(p, (pv_symbol){.name = name, .kind = PV_NAMED_VARIABLE, .value = nodes});
+  if (!pv_lexer_accept(lexer, ',') && !pv_lexer_accept(lexer, ';') &&
+      (bounded || !pv_parser_suggest_keyword(p, name)))
+    pv_lexer_expected(lexer, bounded ? "';'" : "'in' or ';'");
+}
+
+static void parse_functions(pv_parser *p) {
+  while (pv_lexer_accept_keyword(&p->lexer, "function")) {
+    const pv_token name = p->lexer.token;
+    pv_lexer_expect(&p->lexer, PV_TOKEN_NAME, "the name of a function");
+    pv_parse_function(p, name);
+    pv_lexer_accept(&p->lexer, ';');
+  }
 }
 
 /* Constraints */
 
-static void parse_relation(pv_parser *p) {
+bool pv_parse_relation(pv_parser *p, pv_value left) {
   pv_lexer *lexer = &p->lexer;
-  pv_model *model = lexer->model;
-  const int left = pv_parse_expression(p);
-  const pv_token relation = lexer->token;
-  if (pv_token_is(relation, "in")) pv_parser_refuse(p, "constraints with 'in'");
-  if (!pv_lexer_accept(lexer, PV_TOKEN_LE) && !pv_lexer_accept(lexer, PV_TOKEN_GE))
-    pv_lexer_expect(lexer, '=', "an operator, '=', '<=' or '>='");
-  const int right = pv_parse_expression(p);
-  if (pv_dag_is_constant(p->dag, left) && pv_dag_is_constant(p->dag, right))
-    pv_lexer_warn(lexer, relation, "this constraint has no variable");
-  if (model->constraint_count == PV_MAX_CONSTRAINTS)
-    pv_lexer_fail(lexer, relation, "the model has more than %d constraints", PV_MAX_CONSTRAINTS);
-  if (!pv_reserve(&model->constraints, &model->constraint_capacity,
-                  (size_t)model->constraint_count + 1, sizeof(pv_constraint), lexer->error))
-    return;
-  model->e += relation.kind == '=';
-  model->constraints[model->constraint_count++] =
-      relation.kind == PV_TOKEN_GE
-          ? (pv_constraint){right, left, PV_AT_MOST}
-          : (pv_constraint){left, right, relation.kind == '=' ? PV_EQUAL : PV_AT_MOST};
+  const pv_token at = lexer->token;
+  if (at.kind == PV_TOKEN_EQ)
+    pv_lexer_fail(lexer, at,
+                  "a model that ends with 'end' is Minibex, where an equation has one '='");
+  const bool member = pv_lexer_accept_keyword(lexer, "in");
+  if (!member && !pv_lexer_accept(lexer, '=') && !pv_lexer_accept(lexer, PV_TOKEN_LE) &&
+      !pv_lexer_accept(lexer, PV_TOKEN_GE))
+    return false;
+  const pv_value right = member ? fill(p, at, left, pv_parse_constants(p, "the right side of 'in'"))
+                                : pv_parse_expression(p);
+  pv_value_match(p, at, left, right);
+  for (int i = 0; i < pv_value_size(left) && pv_parser_ok(p); i++) {
+    const int a = pv_cell(p, left, i), b = pv_cell(p, right, i);
+    if (member)
+      pv_parser_add_membership(p, at, a, b, PV_NO_NODE);
+    else if (at.kind == PV_TOKEN_GE)
+      pv_parser_add_constraint(p, at, (pv_constraint){b, a, PV_AT_MOST, PV_NO_NODE});
+    else
+      pv_parser_add_constraint(
+          p, at, (pv_constraint){a, b, at.kind == '=' ? PV_EQUAL : PV_AT_MOST, PV_NO_NODE});
+  }
+  return true;
 }
 
 /* Reads `name = expression` if the name is undeclared. */
 static bool parse_abbreviation(pv_parser *p) {
   const pv_token name = p->lexer.token;
-  if (!is_plain_name(name) || pv_symbols_find(&p->symbols, name) || pv_is_built_in(name))
+  if (!at_plain_name(p) || pv_symbols_find(&p->symbols, name) || pv_token_is_keyword(name, "pi"))
     return false;
   pv_lexer_next(&p->lexer);
-  if (!pv_lexer_accept(&p->lexer, '='))
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is not declared", PV_QUOTE(name));
-  const int node = pv_parse_expression(p);
-  pv_symbol *symbol = pv_parser_declare(p, name, 0);
-  if (symbol) {
-    symbol->nodes[0] = node;
-    symbol->abbreviation = true;
+  if (!pv_lexer_accept(&p->lexer, '=')) {
+    pv_lexer_return(&p->lexer, name);
+    return false;
   }
+  const pv_value value = pv_parse_expression(p);
+  pv_value_match(p, name, value, value);
+  pv_parser_declare(p, (pv_symbol){.name = name, .kind = PV_NAMED_ABBREVIATION, .value = value});
   return true;
 }
 
@@ -204,24 +134,19 @@ static void skip_loop_body(pv_lexer *lexer) {
   }
 }
 
-static void expect_keyword(pv_lexer *lexer, const char *keyword, const char *what) {
-  if (!pv_lexer_accept_keyword(lexer, keyword)) pv_lexer_expected(lexer, what);
-}
-
-/* Unrolls a loop by reading its body once for each value. */
 static void parse_loop(pv_parser *p) {
   if (!pv_parser_nest(p)) return;
   const pv_iteration range = pv_parse_iteration(p);
   pv_lexer_expect(&p->lexer, ';', "';'");
   const pv_token body = p->lexer.token;
   if (range.first > range.last) skip_loop_body(&p->lexer);
-  for (int i = range.first; i <= range.last && pv_ok(p->lexer.error); i++) {
-    p->lexer.token = body;
+  for (int i = range.first; i <= range.last && pv_parser_ok(p); i++) {
+    pv_lexer_return(&p->lexer, body);
     const size_t scope = pv_parser_iterate(p, range.name, i);
     parse_statements(p);
     pv_parser_leave(p, scope);
   }
-  expect_keyword(&p->lexer, "end", "'end' to close the loop");
+  pv_lexer_expect_keyword(&p->lexer, "end", "'end' to close the loop");
   p->nesting--;
 }
 
@@ -233,65 +158,38 @@ static void parse_statements(pv_parser *p) {
       parse_loop(p);
       continue;
     }
-    if (!parse_abbreviation(p)) parse_relation(p);
+    if (!parse_abbreviation(p)) {
+      const pv_value left = pv_parse_expression(p);
+      if (left.rows && !pv_parse_relation(p, left))
+        pv_lexer_expected(lexer, "an operator, '=', '<=', '>=' or 'in'");
+    }
     if (!pv_token_is_keyword(lexer->token, "end"))
       pv_lexer_expect(lexer, ';', "an operator or ';'");
   }
 }
 
-/* The whole model */
-
-static void refuse_functions(pv_parser *p) {
-  if (pv_token_is_keyword(p->lexer.token, "function")) pv_parser_refuse(p, "user functions");
-}
-
-static void parse_blocks(pv_parser *p) {
+void pv_parse_minibex(pv_parser *p) {
   pv_lexer *lexer = &p->lexer;
-  if (lexer->token.kind == '#') pv_parser_refuse(p, "RealPaver models and '#' comments");
   if (pv_lexer_accept_keyword(lexer, "constants"))
-    while (is_plain_name(lexer->token) && pv_ok(lexer->error)) parse_constant_declaration(p);
-  if (lexer->token.kind == '*') pv_parser_refuse(p, "constants marked with '*'");
-  refuse_functions(p);
-  expect_keyword(lexer, "variables", "'Variables'");
-  if (!is_plain_name(lexer->token)) pv_lexer_expected(lexer, "the name of a variable");
-  while (is_plain_name(lexer->token) && pv_ok(lexer->error)) parse_variable_declaration(p);
-  refuse_functions(p);
+    while (pv_parser_ok(p) && (pv_lexer_accept(lexer, '*') || at_plain_name(p))) parse_constant(p);
+  parse_functions(p);
+  pv_parser_suggest_keyword(p, lexer->token);
+  pv_lexer_expect_keyword(lexer, "variables", "'Variables'");
+  if (!at_plain_name(p)) pv_lexer_expected(lexer, "the name of a variable");
+  while (at_plain_name(p) && pv_parser_ok(p)) parse_variable(p);
+  parse_functions(p);
   if (pv_token_is_keyword(lexer->token, "minimize")) {
     pv_lexer_warn(lexer, lexer->token, "the objective is ignored");
     pv_lexer_next(lexer);
     pv_parse_expression(p);
     pv_lexer_accept(lexer, ';');
+    if (lexer->token.kind == PV_TOKEN_END) return;
   }
-  expect_keyword(lexer, "constraints", "'Constraints'");
+  pv_parser_suggest_keyword(p, lexer->token);
+  pv_lexer_expect_keyword(lexer, "constraints", "'Constraints'");
+  p->in_constraints = true;
   parse_statements(p);
-  expect_keyword(lexer, "end", "'end'");
+  pv_lexer_expect_keyword(lexer, "end", "'end'");
   pv_lexer_accept(lexer, ';');
   if (lexer->token.kind != PV_TOKEN_END) pv_lexer_expected(lexer, "nothing after the last 'end'");
-  pv_parser_leave(p, 0);
-}
-
-static void apply_projections(pv_lexer *lexer) {
-  for (size_t i = 0; i < lexer->projection_count && pv_ok(lexer->error); i++) {
-    const pv_token list = lexer->projections[i];
-    pv_error unknown = {0};
-    if (!pv_model_project(lexer->model, list.text, list.length, &unknown))
-      pv_lexer_fail(lexer, list, "%s", unknown.message);
-  }
-}
-
-pv_model *pv_model_parse(const char *name, const char *text, pv_error *error) {
-  pv_model *model = pv_alloc(1, sizeof *model, error);
-  if (!model) return NULL;
-  model->source = pv_format(error, "%s", text);
-  if (model->source && pv_dag_init(&model->dag, error)) {
-    pv_parser parser = {.dag = &model->dag};
-    pv_lexer_start(&parser.lexer, name, model, error);
-    parse_blocks(&parser);
-    apply_projections(&parser.lexer);
-    pv_symbols_clear(&parser.symbols);
-    pv_lexer_clear(&parser.lexer);
-  }
-  if (pv_ok(error) && pv_model_differentiate(model, error)) return model;
-  pv_model_free(model);
-  return NULL;
 }

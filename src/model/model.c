@@ -35,10 +35,18 @@ static bool separates(char c) { return c == ',' || isspace((unsigned char)c); }
 bool pv_model_project(pv_model *model, const char *names, size_t length, pv_error *error) {
   size_t count = 0;
   for (size_t start = 0, end = 0; start < length; start = end + 1) {
-    for (end = start; end < length && !separates(names[end]);) end++;
+    bool inside = false; /* the parentheses of m(1,2) */
+    for (end = start; end < length && (inside || !separates(names[end])); end++)
+      inside = names[end] == '(' || (inside && names[end] != ')');
     if (end == start) continue;
     if (!project_one(model, names + start, end - start, error)) return false;
     count++;
   }
   return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "the projection names no variable");
+}
+
+bool pv_model_has_roots(const pv_model *model) {
+  int continuous = 0;
+  for (int j = 0; j < model->n; j++) continuous += !pv_variable_is_discrete(&model->variables[j]);
+  return model->e > 0 && continuous <= model->e;
 }

@@ -6,21 +6,38 @@
 
 #include "model/dag.h"
 
-enum { PV_MAX_VARIABLES = 1000000, PV_MAX_CONSTRAINTS = 4000000, PV_MAX_WARNINGS = 20 };
+enum {
+  PV_MAX_VARIABLES = 1000000,
+  PV_MAX_CONSTRAINTS = 4000000,
+  PV_MAX_WARNINGS = 20,
+  PV_MAX_IMPLIED = 32
+};
+
+typedef enum { PV_MINIBEX, PV_REALPAVER } pv_language;
 
 typedef struct {
-  char *name;      /* as users see it: x, or x(3) */
-  int components;  /* the length of a vector, on its first component; else 0 */
-  int domain_node; /* a constant */
+  char *name;        /* as users see it: x, x(3) or x(2,3) */
+  int rows, columns; /* of a vector or a matrix, on its first component; else 0 */
+  int domain_node;   /* a constant */
   pv_interval domain;
-  bool projected;
+  int relative_tolerance, absolute_tolerance; /* constants that replace eps, or PV_NO_NODE */
+  bool integer, projected;
 } pv_variable;
 
-typedef enum { PV_EQUAL, PV_AT_MOST } pv_relation;
+static inline pv_variable pv_variable_over(const pv_dag *dag, int domain) {
+  return (pv_variable){.domain_node = domain,
+                       .domain = dag->nodes[domain].value,
+                       .relative_tolerance = PV_NO_NODE,
+                       .absolute_tolerance = PV_NO_NODE};
+}
+
+/* PV_INTEGRAL is an equation whose right side is the integer nearest to its left. */
+typedef enum { PV_EQUAL, PV_INTEGRAL, PV_AT_MOST } pv_relation;
 
 typedef struct {
   int left, right;
   pv_relation relation;
+  int guard; /* PV_NO_NODE; or an inequality need hold, and be defined, only where guard <= 0 */
 } pv_constraint;
 
 typedef struct {
@@ -28,6 +45,7 @@ typedef struct {
 } pv_partial;
 
 typedef struct {
+  pv_language language;
   char *source; /* UTF-8 */
   pv_dag dag;
   pv_variable *variables;
@@ -39,12 +57,18 @@ typedef struct {
   pv_partial *partials; /* the residuals' derivatives that are not plainly zero, by variable */
   size_t partial_count;
 
+  pv_constraint implied[PV_MAX_IMPLIED]; /* they hold at every solution, and serve only to narrow */
+  int implied_count;
+
   char *warnings[PV_MAX_WARNINGS];
   size_t warning_count;
 } pv_model;
 
-/* Reads a model from UTF-8 text, which it copies. `name` labels the messages. */
+/* Reads a model from UTF-8 text, which it copies, in the language that it appears to be in or the
+ * one given. `name` labels the messages. */
 pv_model *pv_model_parse(const char *name, const char *text, pv_error *error);
+pv_model *pv_model_parse_as(pv_language language, const char *name, const char *text,
+                            pv_error *error);
 void pv_model_free(pv_model *model);
 
 /* Makes the variables in a comma-separated list the projection, beside those that already are.
@@ -55,7 +79,21 @@ bool pv_model_project(pv_model *model, const char *names, size_t length, pv_erro
  * smooth. */
 bool pv_model_differentiate(pv_model *model, pv_error *error);
 
-/* Writes the model as Minibex that reads back to the same model. */
+/* The derivative of one node by a variable's, defined where the node is. */
+int pv_dag_derivative(pv_dag *dag, int node, int variable);
+
+/* Fills `implied`. */
+bool pv_model_imply(pv_model *model, pv_error *error);
+
+/* Whether there are equations enough for the solutions to be isolated points, as a rule: one for
+ * each variable that is neither an integer nor fixed by its domain. */
+bool pv_model_has_roots(const pv_model *model);
+
+static inline bool pv_variable_is_discrete(const pv_variable *v) {
+  return v->integer || v->domain.lo == v->domain.hi;
+}
+
+/* Writes the model in its own language, as text that reads back to the same model. */
 bool pv_model_print(const pv_model *model, FILE *out, pv_error *error);
 
 #endif

@@ -5,6 +5,11 @@
 #include "base/alloc.h"
 #include "base/hash.h"
 
+struct pv_symbol_entry {
+  pv_token name;
+  int latest; /* on the stack, or -1 */
+};
+
 typedef struct {
   const pv_symbols *symbols;
   pv_token name;
@@ -12,11 +17,10 @@ typedef struct {
 
 static bool matches(const void *key, int item) {
   const query *q = key;
-  const pv_token other = q->symbols->items[item].name;
+  const pv_token other = q->symbols->entries[item].name;
   return other.length == q->name.length && memcmp(other.text, q->name.text, other.length) == 0;
 }
 
-/* A name keeps its entry when it leaves scope, and takes it again when it is declared again. */
 static int entry_of(const pv_symbols *symbols, pv_token name) {
   return pv_table_find(&symbols->index, pv_hash_text(name.text, name.length), matches,
                        &(query){symbols, name});
@@ -24,40 +28,41 @@ static int entry_of(const pv_symbols *symbols, pv_token name) {
 
 pv_symbol *pv_symbols_find(const pv_symbols *symbols, pv_token name) {
   const int entry = entry_of(symbols, name);
-  return entry >= 0 && symbols->items[entry].in_scope ? &symbols->items[entry] : NULL;
+  for (int i = entry < 0 ? -1 : symbols->entries[entry].latest; i >= 0;
+       i = symbols->stack[i].hidden)
+    if ((size_t)i >= symbols->frame ||
+        ((size_t)i < symbols->globals && symbols->stack[i].kind != PV_NAMED_VARIABLE))
+      return &symbols->stack[i];
+  return NULL;
 }
 
-pv_symbol *pv_symbols_declare(pv_symbols *symbols, pv_token name, int components, pv_error *error) {
-  int entry = entry_of(symbols, name);
-  if (entry < 0) {
-    entry = (int)symbols->count;
-    if (!pv_reserve(&symbols->items, &symbols->capacity, symbols->count + 1, sizeof(pv_symbol),
-                    error) ||
-        !pv_table_add(&symbols->index, pv_hash_text(name.text, name.length), entry, error))
-      return NULL;
-    symbols->items[symbols->count++] = (pv_symbol){.name = name};
+bool pv_symbols_push(pv_symbols *symbols, pv_symbol symbol, pv_error *error) {
+  symbol.entry = entry_of(symbols, symbol.name);
+  if (symbol.entry < 0) {
+    symbol.entry = (int)symbols->entry_count;
+    if (!pv_reserve(&symbols->entries, &symbols->entry_capacity, symbols->entry_count + 1,
+                    sizeof *symbols->entries, error) ||
+        !pv_table_add(&symbols->index, pv_hash_text(symbol.name.text, symbol.name.length),
+                      symbol.entry, error))
+      return false;
+    symbols->entries[symbols->entry_count++] = (struct pv_symbol_entry){symbol.name, -1};
   }
-  pv_symbol *symbol = &symbols->items[entry];
-  free(symbol->nodes);
-  *symbol = (pv_symbol){.name = name, .components = components};
-  symbol->nodes = pv_alloc(pv_max_size(1, (size_t)components), sizeof(int), error);
-  if (!symbol->nodes || !pv_reserve(&symbols->declared, &symbols->declared_capacity,
-                                    symbols->depth + 1, sizeof(int), error))
-    return NULL;
-  symbols->declared[symbols->depth++] = entry;
-  symbol->in_scope = true;
-  return symbol;
+  if (!pv_reserve(&symbols->stack, &symbols->capacity, symbols->depth + 1, sizeof symbol, error))
+    return false;
+  symbol.hidden = symbols->entries[symbol.entry].latest;
+  symbols->entries[symbol.entry].latest = (int)symbols->depth;
+  symbols->stack[symbols->depth++] = symbol;
+  return true;
 }
 
 const pv_symbol *pv_symbols_pop(pv_symbols *symbols) {
-  pv_symbol *symbol = &symbols->items[symbols->declared[--symbols->depth]];
-  symbol->in_scope = false;
+  const pv_symbol *symbol = &symbols->stack[--symbols->depth];
+  symbols->entries[symbol->entry].latest = symbol->hidden;
   return symbol;
 }
 
 void pv_symbols_clear(pv_symbols *symbols) {
-  for (size_t i = 0; i < symbols->count; i++) free(symbols->items[i].nodes);
-  free(symbols->items);
-  free(symbols->declared);
+  free(symbols->stack);
+  free(symbols->entries);
   pv_table_clear(&symbols->index);
 }

@@ -4,31 +4,44 @@
 
 #include "model/lexer.h"
 
+/* A matrix of nodes. With no rows it stands for a constraint that has just been read. */
+typedef struct {
+  int rows, columns;
+  int at; /* a scalar's node; else where the nodes start, row by row, among the parser's cells */
+} pv_value;
+
+typedef enum {
+  PV_NAMED_VALUE,
+  PV_NAMED_VARIABLE,
+  PV_NAMED_ABBREVIATION,
+  PV_NAMED_FUNCTION
+} pv_symbol_kind;
+
 typedef struct {
   pv_token name; /* where it was declared */
-  bool in_scope, used;
-  bool abbreviation;
-  int components; /* 0 for a scalar */
-  int *nodes;     /* one for each component, or for the scalar */
+  pv_symbol_kind kind;
+  pv_value value;
+  pv_token definition; /* of a function: its first parameter */
+  bool used;
+  int entry, hidden; /* its name's entry, and the earlier symbol of that name or -1 */
 } pv_symbol;
 
 typedef struct {
-  pv_symbol *items;
-  size_t count, capacity;
+  pv_symbol *stack; /* oldest first */
+  size_t depth, capacity;
+  struct pv_symbol_entry *entries;
+  size_t entry_count, entry_capacity;
   pv_table index;
-  int *declared; /* the symbols in scope, oldest first */
-  size_t depth, declared_capacity;
+  /* A function's body sees the symbols from `frame` on, and those before `globals` that are not
+   * variables. Both are 0 outside functions. */
+  size_t globals, frame;
 } pv_symbols;
 
-/* The symbol in scope with this name, or NULL. Pointers last until the next declaration. */
+/* The visible symbol with this name, or NULL. Pointers last until the next declaration. */
 pv_symbol *pv_symbols_find(const pv_symbols *symbols, pv_token name);
 
-/* Declares a name that is not in scope. The caller fills `nodes`. */
-pv_symbol *pv_symbols_declare(pv_symbols *symbols, pv_token name, int components, pv_error *error);
-
-/* Takes the latest declaration out of scope, and returns it. */
+bool pv_symbols_push(pv_symbols *symbols, pv_symbol symbol, pv_error *error);
 const pv_symbol *pv_symbols_pop(pv_symbols *symbols);
-
 void pv_symbols_clear(pv_symbols *symbols);
 
 #endif

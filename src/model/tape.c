@@ -5,7 +5,7 @@
 #include "base/alloc.h"
 #include "model/walk.h"
 
-enum { NO_SLOT = -1, MAX_INSTRUCTIONS = 1 << 25 };
+enum { NO_SLOT = -1 };
 
 typedef struct {
   int slot;
@@ -27,12 +27,12 @@ typedef struct {
 
 static void emit(compiler *c, pv_code code, pv_op op, int z, int a, int b) {
   pv_tape *tape = c->tape;
-  if (tape->count == MAX_INSTRUCTIONS)
-    pv_error_set(c->error, PV_BAD_INPUT, "the model expands to more than %d instructions",
-                 MAX_INSTRUCTIONS);
+  if (tape->count == pv_work_limit(c->dag))
+    pv_error_set(c->error, PV_BAD_INPUT, "the model expands to more than %zu instructions",
+                 tape->count);
   else if (pv_reserve(&tape->instructions, &tape->capacity, tape->count + 1, sizeof(pv_instruction),
                       c->error))
-    tape->instructions[tape->count++] = (pv_instruction){code, op, z, a, b};
+    tape->instructions[tape->count++] = (pv_instruction){code, {op}, z, a, b};
 }
 
 static int take_slot(compiler *c) {
@@ -48,7 +48,7 @@ static int slot_of(compiler *c, int index) {
     if (pv_reserve(&program->constants, &program->constant_capacity, program->constant_count + 1,
                    sizeof(pv_constant), c->error))
       program->constants[program->constant_count++] =
-          (pv_constant){c->usages[index].slot, node->value};
+          (pv_constant){c->usages[index].slot, index, node->value};
   }
   return c->usages[index].slot;
 }
@@ -78,25 +78,37 @@ static pv_node operation_at(const compiler *c, int index) {
   return node;
 }
 
-static pv_code forward_code(const compiler *c, const pv_node *node) {
-  switch (node->op) {
-  case PV_ADD: return PV_DO_ADD;
-  case PV_SUB: return PV_DO_SUB;
-  case PV_MUL: {
-    const int sign = scale_sign(c, node->b);
-    return sign == 0 ? PV_DO_MUL : sign > 0 ? PV_DO_SCALE : PV_DO_NEG_SCALE;
-  }
-  case PV_DIV: return PV_DO_DIV;
-  case PV_NEG: return PV_DO_NEG;
-  case PV_SQR: return PV_DO_SQR;
-  case PV_POWI: return PV_DO_POWI;
-  case PV_SQRT: return PV_DO_SQRT;
-  case PV_ABS: return PV_DO_ABS;
-  case PV_SIGN: return PV_DO_SIGN;
-  case PV_SIN: return PV_DO_SIN;
-  case PV_COS: return PV_DO_COS;
-  default: return PV_DO_SCALAR;
-  }
+pv_rule pv_rule_of(pv_op op) {
+#define BOTH(name) [PV_##name] = { PV_DO_##name, PV_UNDO_##name }
+  static const pv_rule rules[PV_OPS] = {BOTH(ADD),
+                                        BOTH(SUB),
+                                        BOTH(MUL),
+                                        BOTH(POWI),
+                                        BOTH(MIN),
+                                        BOTH(MAX),
+                                        BOTH(SQR),
+                                        BOTH(SQRT),
+                                        BOTH(ABS),
+                                        BOTH(SIGN),
+                                        BOTH(FLOOR),
+                                        BOTH(CEIL),
+                                        BOTH(EXP),
+                                        BOTH(LOG),
+                                        BOTH(SINH),
+                                        BOTH(SIN),
+                                        BOTH(COS),
+                                        BOTH(TAN),
+                                        [PV_DIV] = {PV_DO_DIV, PV_MEET_MUL},
+                                        [PV_NEG] = {PV_DO_NEG, PV_MEET_NEG}};
+#undef BOTH
+  return rules[op].forward == PV_DO_COPY ? (pv_rule){PV_DO_SCALAR, PV_UNDO_SCALAR} : rules[op];
+}
+
+static pv_rule rule_for(const compiler *c, const pv_node *node) {
+  const int sign = node->op == PV_MUL ? scale_sign(c, node->b) : 0;
+  return sign > 0   ? (pv_rule){PV_DO_SCALE, PV_UNDO_SCALE}
+         : sign < 0 ? (pv_rule){PV_DO_NEG_SCALE, PV_UNDO_NEG_SCALE}
+                    : pv_rule_of(node->op);
 }
 
 static bool is_wave(const pv_node *node) { return node->op == PV_SIN || node->op == PV_COS; }
@@ -109,7 +121,7 @@ static void emit_operation(compiler *c, int index) {
   const int z = c->usages[index].slot = take_slot(c);
   const int partner = is_wave(&node) ? c->partners[node.a] : index;
   if (partner == index) {
-    emit(c, forward_code(c, &node), node.op, z, a, b);
+    emit(c, rule_for(c, &node).forward, node.op, z, a, b);
     return;
   }
   const int other = c->usages[partner].slot = take_slot(c);
@@ -159,36 +171,20 @@ static void emit_reverse(compiler *c, int z) {
   const int a = node.a, b = node.b;
   const pv_op op = node.op;
   const bool both = a != b && !pv_dag_is_constant(c->dag, a) && !pv_dag_is_constant(c->dag, b);
-  switch (forward_code(c, &node)) {
-  case PV_DO_ADD: narrow(c, both ? PV_UNDO_ADD : PV_MEET_SUB, op, a, z, b); break;
-  case PV_DO_SUB:
-    narrow(c, both ? PV_UNDO_SUB : PV_MEET_ADD, op, a, z, b);
-    if (!both) narrow(c, PV_MEET_SUB, op, b, a, z);
-    break;
-  case PV_DO_MUL:
-    narrow(c, PV_UNDO_MUL, op, a, z, b);
-    narrow(c, PV_UNDO_MUL, op, b, z, a);
-    break;
-  case PV_DO_DIV:
-    narrow(c, PV_MEET_MUL, op, a, z, b);
-    narrow(c, PV_UNDO_MUL, op, b, a, z);
-    break;
-  case PV_DO_SCALE: narrow(c, PV_UNDO_SCALE, op, a, z, b); break;
-  case PV_DO_NEG_SCALE: narrow(c, PV_UNDO_NEG_SCALE, op, a, z, b); break;
-  case PV_DO_NEG: narrow(c, PV_MEET_NEG, op, a, z, z); break;
-  case PV_DO_SQR: narrow(c, PV_UNDO_SQR, op, a, z, z); break;
-  case PV_DO_SQRT: narrow(c, PV_UNDO_SQRT, op, a, z, z); break;
-  case PV_DO_ABS: narrow(c, PV_UNDO_ABS, op, a, z, z); break;
-  case PV_DO_SIGN: narrow(c, PV_UNDO_SIGN, op, a, z, z); break;
-  case PV_DO_SIN: narrow(c, PV_UNDO_SIN, op, a, z, z); break;
-  case PV_DO_COS: narrow(c, PV_UNDO_COS, op, a, z, z); break;
-  default: narrow(c, PV_UNDO_SCALAR, op, a, z, pv_op_arity(op) == 2 ? b : z);
-  }
+  pv_code code = rule_for(c, &node).reverse;
+  if (!both && op == PV_ADD) code = PV_MEET_SUB;
+  if (!both && op == PV_SUB) code = PV_MEET_ADD;
+  narrow(c, code, op, a, z, pv_op_arity(op) == 2 ? b : z);
+  if (op == PV_MUL || op == PV_MIN || op == PV_MAX) narrow(c, code, op, b, z, a);
+  if (op == PV_SUB && !both) narrow(c, PV_MEET_SUB, op, b, a, z);
+  if (op == PV_DIV) narrow(c, PV_UNDO_MUL, op, b, a, z);
+  if (op == PV_ATAN2) narrow(c, code, PV_ATAN2_SWAPPED, b, z, a);
 }
 
 static void emit_relation(compiler *c, pv_constraint constraint) {
   const int left = constraint.left, right = constraint.right;
-  const bool equal = constraint.relation == PV_EQUAL;
+  const bool equal = constraint.relation != PV_AT_MOST;
+  if (constraint.relation == PV_INTEGRAL) narrow(c, PV_MEET_INTEGERS, PV_SUB, left, left, left);
   narrow(c, equal ? PV_MEET : PV_MEET_BELOW, PV_SUB, left, right, right);
   narrow(c, equal ? PV_MEET : PV_MEET_ABOVE, PV_SUB, right, left, left);
   if (!pv_dag_is_constant(c->dag, left) || !pv_dag_is_constant(c->dag, right)) return;
@@ -199,44 +195,98 @@ static void emit_relation(compiler *c, pv_constraint constraint) {
   c->vacant[c->vacant_count++] = copy;
 }
 
-static void evaluate_sides(compiler *c, pv_constraint constraint, pv_tape *tape) {
-  c->tape = tape;
+static void note_variables(compiler *c) {
+  pv_program *program = c->program;
+  for (size_t i = 0; i < c->walk.count && c->tape == &program->contract; i++) {
+    const pv_node *node = &c->dag->nodes[c->walk.order[i]];
+    if (node->kind == PV_NODE_VARIABLE &&
+        pv_reserve(&program->variables, &program->variable_capacity, program->variable_count + 1,
+                   sizeof(int), c->error))
+      program->variables[program->variable_count++] = node->variable;
+  }
+}
+
+static void open_guard(compiler *c, pv_constraint constraint, pv_code code) {
+  if (constraint.guard == PV_NO_NODE) return;
+  pv_walk_add(&c->walk, c->dag, constraint.guard);
+  emit_forward(c, false);
+  note_variables(c);
+  const int guard = slot_of(c, constraint.guard);
+  emit(c, code, PV_SUB, guard, guard, guard);
+  finish(c);
+}
+
+static void close_guard(compiler *c, pv_constraint constraint) {
+  if (constraint.guard != PV_NO_NODE) emit(c, PV_END_IF, PV_SUB, 0, 0, 0);
+}
+
+static void evaluate_sides(compiler *c, pv_constraint constraint) {
   pv_walk_add(&c->walk, c->dag, constraint.left);
   pv_walk_add(&c->walk, c->dag, constraint.right);
   emit_forward(c, false);
+  note_variables(c);
 }
 
-static void compile_constraint(compiler *c, pv_constraint constraint) {
-  evaluate_sides(c, constraint, &c->program->contract);
+/* Copies the listed variables, or puts them back in the lanes that a guard leaves out. */
+static void protect_variables(compiler *c, bool restore) {
+  for (size_t i = 0; i < c->walk.count; i++) {
+    const pv_node *node = &c->dag->nodes[c->walk.order[i]];
+    int *copy = &c->usages[c->walk.order[i]].slot;
+    if (node->kind != PV_NODE_VARIABLE) continue;
+    if (restore) {
+      emit(c, PV_RESTORE, PV_SUB, node->variable, *copy, *copy);
+      c->vacant[c->vacant_count++] = *copy;
+    } else {
+      *copy = take_slot(c);
+      emit(c, PV_DO_COPY, PV_SUB, *copy, node->variable, node->variable);
+    }
+  }
+}
+
+static void compile_contraction(compiler *c, pv_constraint constraint) {
+  c->tape = &c->program->contract;
+  open_guard(c, constraint, PV_IF_SURELY);
+  evaluate_sides(c, constraint);
+  const size_t skip = c->tape->count;
+  const int left = slot_of(c, constraint.left);
+  if (constraint.relation == PV_AT_MOST)
+    emit(c, PV_SKIP_IF_AT_MOST, PV_SUB, 0, left, slot_of(c, constraint.right));
+  if (constraint.guard != PV_NO_NODE) protect_variables(c, false);
   emit_relation(c, constraint);
   for (size_t i = c->walk.count; i-- > 0;)
     if (pv_is_computed(&c->dag->nodes[c->walk.order[i]])) emit_reverse(c, c->walk.order[i]);
-  finish(c);
-  if (constraint.relation == PV_EQUAL) return;
-  evaluate_sides(c, constraint, &c->program->certify);
-  const int left = slot_of(c, constraint.left);
-  emit(c, PV_TEST_AT_MOST, PV_SUB, left, left, slot_of(c, constraint.right));
+  if (constraint.guard != PV_NO_NODE) protect_variables(c, true);
+  if (constraint.relation == PV_AT_MOST && pv_ok(c->error))
+    c->tape->instructions[skip].count = (int)(c->tape->count - skip - 1);
+  close_guard(c, constraint);
   finish(c);
 }
 
-static bool is_smooth_everywhere(pv_op op) {
-  switch (op) {
-  case PV_ADD:
-  case PV_SUB:
-  case PV_MUL:
-  case PV_NEG:
-  case PV_SQR:
-  case PV_POWI:
-  case PV_SIN:
-  case PV_COS:
-  case PV_EXP:
-  case PV_ATAN:
-  case PV_SINH:
-  case PV_COSH:
-  case PV_TANH:
-  case PV_ASINH: return true;
-  default: return false;
+static void compile_test(compiler *c, pv_constraint constraint) {
+  c->tape = &c->program->certify;
+  open_guard(c, constraint, PV_IF_POSSIBLY);
+  evaluate_sides(c, constraint);
+  const int left = slot_of(c, constraint.left);
+  emit(c, PV_TEST_AT_MOST, PV_SUB, left, left, slot_of(c, constraint.right));
+  close_guard(c, constraint);
+  finish(c);
+}
+
+static void compile_constraints(compiler *c, bool implied) {
+  const pv_model *model = c->model;
+  for (int i = 0; i < model->constraint_count && pv_ok(c->error); i++) {
+    const pv_program before = *c->program, *after = c->program;
+    compile_contraction(c, model->constraints[i]);
+    if (model->constraints[i].relation == PV_AT_MOST) compile_test(c, model->constraints[i]);
+    after->sections[i] = (pv_section){{before.contract.count, after->contract.count},
+                                      {before.certify.count, after->certify.count},
+                                      {before.variable_count, after->variable_count}};
   }
+  for (int i = 0; implied && i < model->implied_count; i++)
+    compile_contraction(c, model->implied[i]);
+  c->tape = &c->program->contract;
+  for (int j = 0; j < model->n; j++)
+    if (model->variables[j].integer) emit(c, PV_MEET_INTEGERS, PV_SUB, j, j, j);
 }
 
 static void add_output(compiler *c, int index) {
@@ -257,11 +307,8 @@ static void compile_newton(compiler *c) {
   int *risky = pv_alloc(c->walk.count, sizeof(int), c->error);
   if (!risky) return;
   size_t risky_count = 0;
-  for (size_t i = 0; i < c->walk.count; i++) {
-    const pv_node *node = &c->dag->nodes[c->walk.order[i]];
-    if (pv_is_computed(node) && !is_smooth_everywhere(node->op))
-      risky[risky_count++] = c->walk.order[i];
-  }
+  for (size_t i = 0; i < c->walk.count; i++)
+    if (pv_may_be_rough(&c->dag->nodes[c->walk.order[i]])) risky[risky_count++] = c->walk.order[i];
   finish(c);
 
   c->tape = &program->jacobian;
@@ -273,22 +320,23 @@ static void compile_newton(compiler *c) {
   free(risky);
 }
 
-bool pv_program_compile(pv_program *program, const pv_model *model, pv_error *error) {
+bool pv_program_compile(pv_program *program, const pv_model *model, bool implied, pv_error *error) {
   const size_t nodes = model->dag.count;
-  *program = (pv_program){.slots = model->n,
-                          .residual_slots = pv_alloc((size_t)model->e, sizeof(int), error),
-                          .partial_slots = pv_alloc(model->partial_count, sizeof(int), error)};
+  *program =
+      (pv_program){.slots = model->n,
+                   .sections = pv_alloc((size_t)model->constraint_count, sizeof(pv_section), error),
+                   .residual_slots = pv_alloc((size_t)model->e, sizeof(int), error),
+                   .partial_slots = pv_alloc(model->partial_count, sizeof(int), error)};
   compiler c = {.model = model,
                 .dag = &model->dag,
                 .program = program,
                 .error = error,
                 .usages = pv_alloc(nodes, sizeof(usage), error),
                 .partners = pv_alloc(nodes, sizeof(int), error),
-                .vacant = pv_alloc(nodes + 1, sizeof(int), error)};
+                .vacant = pv_alloc(nodes + (size_t)model->n + 1, sizeof(int), error)};
   if (pv_walk_init(&c.walk, c.dag, error) && pv_ok(error)) {
     for (size_t i = 0; i < nodes; i++) c.usages[i].slot = NO_SLOT;
-    for (int i = 0; i < model->constraint_count && pv_ok(error); i++)
-      compile_constraint(&c, model->constraints[i]);
+    compile_constraints(&c, implied);
     if (pv_ok(error)) compile_newton(&c);
   }
   pv_walk_clear(&c.walk);
@@ -304,6 +352,8 @@ void pv_program_clear(pv_program *program) {
   free(program->residual.instructions);
   free(program->jacobian.instructions);
   free(program->constants);
+  free(program->sections);
+  free(program->variables);
   free(program->residual_slots);
   free(program->partial_slots);
   *program = (pv_program){0};

@@ -20,6 +20,14 @@ typedef enum {
   PV_DO_SQRT,
   PV_DO_ABS,
   PV_DO_SIGN,
+  PV_DO_MIN,
+  PV_DO_MAX,
+  PV_DO_FLOOR,
+  PV_DO_CEIL,
+  PV_DO_EXP,
+  PV_DO_LOG,
+  PV_DO_SINH,
+  PV_DO_TAN,
   PV_DO_SIN,
   PV_DO_COS,
   PV_DO_SIN_COS, /* z = sin a, and b = cos a */
@@ -28,6 +36,7 @@ typedef enum {
   PV_MEET,           /* z = a */
   PV_MEET_BELOW,     /* z <= a */
   PV_MEET_ABOVE,     /* z >= a */
+  PV_MEET_INTEGERS,  /* z is an integer */
   PV_MEET_NEG,       /* z = -a */
   PV_MEET_ADD,       /* z = a + b */
   PV_MEET_SUB,       /* z = a - b */
@@ -41,16 +50,37 @@ typedef enum {
   PV_UNDO_SQRT,
   PV_UNDO_ABS,
   PV_UNDO_SIGN,
+  PV_UNDO_FLOOR,
+  PV_UNDO_CEIL,
+  PV_UNDO_EXP,
+  PV_UNDO_LOG,
+  PV_UNDO_SINH,
+  PV_UNDO_TAN,
   PV_UNDO_SIN,
   PV_UNDO_COS,
-  PV_UNDO_SCALAR, /* op(z, b) = a */
+  PV_UNDO_MIN, /* these have op(z, b) = a */
+  PV_UNDO_MAX,
+  PV_UNDO_POWI,
+  PV_UNDO_SCALAR,
 
-  PV_TEST_AT_MOST /* notes the lanes in which a <= b is not certain */
+  PV_TEST_AT_MOST, /* notes the lanes in which a <= b is not certain */
+
+  PV_SKIP_IF_AT_MOST, /* skips instructions, which could change nothing, if it is certain in all
+                         lanes */
+
+  /* Up to PV_END_IF, only the lanes count in which a <= 0 holds surely, or possibly. */
+  PV_IF_SURELY,
+  PV_IF_POSSIBLY,
+  PV_RESTORE, /* z = a, in the lanes that do not count */
+  PV_END_IF
 } pv_code;
 
 typedef struct {
   pv_code code;
-  pv_op op;
+  union {
+    pv_op op;
+    int count; /* of a skip */
+  };
   int z, a, b; /* slots; an unused one repeats a */
 } pv_instruction;
 
@@ -60,9 +90,30 @@ typedef struct {
 } pv_tape;
 
 typedef struct {
-  int slot;
+  int slot, node;
   pv_interval value;
 } pv_constant;
+
+/* One constraint's share of the tapes, and its variables, as ranges of positions. */
+typedef struct {
+  size_t first, end;
+} pv_span;
+
+typedef struct {
+  pv_span contract, certify, variables;
+} pv_section;
+
+static inline pv_tape pv_tape_part(const pv_tape *tape, pv_span span) {
+  return (pv_tape){.instructions = span.end ? tape->instructions + span.first : NULL,
+                   .count = span.end - span.first};
+}
+
+/* The rule of each operation. */
+typedef struct {
+  pv_code forward, reverse;
+} pv_rule;
+
+pv_rule pv_rule_of(pv_op op);
 
 typedef struct {
   int slots;
@@ -75,9 +126,14 @@ typedef struct {
   pv_tape jacobian; /* evaluates their partials, and what in them may not be smooth; keeps the
                        residuals */
   int *residual_slots, *partial_slots;
+
+  pv_section *sections; /* for each constraint of the model */
+  int *variables;
+  size_t variable_count, variable_capacity;
 } pv_program;
 
-bool pv_program_compile(pv_program *program, const pv_model *model, pv_error *error);
+/* With `implied`, the contraction also uses the model's implied constraints. */
+bool pv_program_compile(pv_program *program, const pv_model *model, bool implied, pv_error *error);
 void pv_program_clear(pv_program *program);
 
 #endif

@@ -36,3 +36,11 @@ void pv_walk_add(pv_walk *walk, const pv_dag *dag, int root) {
     }
   }
 }
+
+bool pv_may_be_rough(const pv_node *node) {
+  static const bool smooth[PV_OPS] = {
+      [PV_ADD] = true,  [PV_SUB] = true,  [PV_MUL] = true,  [PV_NEG] = true,   [PV_SQR] = true,
+      [PV_POWI] = true, [PV_SIN] = true,  [PV_COS] = true,  [PV_EXP] = true,   [PV_ATAN] = true,
+      [PV_SINH] = true, [PV_COSH] = true, [PV_TANH] = true, [PV_ASINH] = true, [PV_SINC] = true};
+  return pv_is_computed(node) && !smooth[node->op];
+}

@@ -26,4 +26,10 @@ static inline bool pv_is_computed(const pv_node *node) {
   return node->kind == PV_NODE_OPERATION && !node->precise;
 }
 
+/* Whether it is an operation that is not smooth for all operands. */
+bool pv_may_be_rough(const pv_node *node);
+
+/* How many nodes all constraints together may have, when each counts those that it shares. */
+static inline size_t pv_work_limit(const pv_dag *dag) { return PV_LIMIT(1 << 23) + 4 * dag->count; }
+
 #endif

@@ -8,6 +8,9 @@ static void destroy(void *state) {
   pv_newton_free(s->newton);
   free(s->contracting.cells);
   free(s->waiting.cells);
+  pv_slow_free(s->slow);
+  free(s->one_box);
+  free(s->idle);
   free(s->slots);
   free(s);
 }
@@ -19,7 +22,12 @@ static void *create(const pv_plan *plan, pv_error *error) {
   *s = (pv_stages){.plan = plan,
                    .n = n,
                    .slots = pv_machine_new(&plan->program, error),
+                   .idle = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
                    .newton = plan->newton ? pv_newton_new(plan, error) : NULL};
+  if (plan->settings.precision) {
+    s->slow = pv_slow_new(&plan->program, &plan->model->dag, plan->settings.precision, error);
+    s->one_box = pv_alloc((size_t)plan->program.slots, sizeof(pv_interval), error);
+  }
   if (pv_ok(error) && pv_pool_init(&s->contracting, n + 1, batch, error) &&
       pv_pool_init(&s->waiting, 2 * n + 2, batch, error))
     return s;
@@ -47,7 +55,9 @@ static void conclude(pv_stages *s) {
     const size_t count = pv_min_size(s->waiting.count - column, PV_GROUP_LANES);
     pv_stage_load(s, &s->waiting, 0, column, count);
     /* With no equations, a box on which all inequalities hold consists of solutions. */
-    const pv_lanes inner = s->plan->model->e == 0 ? pv_stage_certify(s, count) : 0;
+    const pv_lanes inner = s->plan->finds_idle      ? pv_stage_survey(s, count)
+                           : s->plan->model->e == 0 ? pv_stage_certify(s, count)
+                                                    : 0;
     for (size_t v = 0; v < pv_vectors_for(count); v++) {
       const vec states = pv_columns_load(pv_pool_at(&s->waiting, column + v * PV_LANES), s->n).nlo;
       pv_stage_prove(s, s->slots, v, pv_lanes_of(inner, v), NULL);

@@ -30,7 +30,7 @@ void pv_stage_hc4(pv_stages *s) {
       pv_stage_load(s, pool, 0, first, count);
       /* Each instruction keeps every value that a solution in the box can give its node. So a box
        * in which some node has no value left holds no solution, and is dropped. */
-      const pv_lanes alive = ~pv_machine_run(s->slots, &s->plan->program.contract, count).empty;
+      const pv_lanes alive = ~pv_stage_run(s, &s->plan->program.contract, count).empty;
       for (size_t v = 0; v < pv_vectors_for(count); v++)
         route(s, pv_pool_at(pool, first + v * PV_LANES), v, pv_lanes_of(alive, v));
     }

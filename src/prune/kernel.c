@@ -42,7 +42,7 @@ static const struct {
 static bool check_rounding(const pv_kernel *kernel, pv_error *error) {
   const pv_rounding saved = pv_round_upward();
   for (size_t i = 0; i < sizeof probes / sizeof *probes && pv_ok(error); i++) {
-    pv_instruction instruction = {probes[i].code, PV_ADD, 2, 0, 1};
+    pv_instruction instruction = {probes[i].code, {PV_ADD}, 2, 0, 1};
     pv_interval slots[3] = {{probes[i].a, probes[i].a}, {probes[i].b, probes[i].b}};
     pv_lane_result result;
     if (kernel->run(&(pv_program){.slots = 3}, &(pv_tape){&instruction, 1, 1}, slots, &result, 1,

@@ -168,7 +168,8 @@ pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lan
   const pv_linear copy = *linear, *l = &copy; /* which no store can alias */
   const int *candidates = l->plan->candidates;
   pv_step step = {lanes & mask_bits(load(l, slots, v)), PV_ALL_LANES, vec_zero()};
-  for (size_t j = 0; j < l->n; j++) solved[j] = l->e == l->n ? PV_ALL_LANES : 0;
+  for (size_t j = 0; j < l->n; j++) solved[j] = 0;
+  for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[candidates[c]] = PV_ALL_LANES;
   if (!step.valid) return step;
   start_elimination(l);
   for (size_t k = 0; k < l->e; k++) {

@@ -1,6 +1,7 @@
 #include "prune/machine.h"
 
 #include "base/alloc.h"
+#include "interval/exp.h"
 #include "interval/precise.h"
 #include "interval/trig.h"
 
@@ -67,6 +68,25 @@ PV_INLINE void waves(ivec *sine, ivec *cosine, const ivec *a, size_t vectors, pv
   if (cosine) scalar_forward(PV_COS, cosine, a, a, narrow_and_far & live, (pv_flags){0});
 }
 
+static pv_flags tangents(ivec *z, const ivec *a, size_t vectors, pv_flags flags) {
+  pv_lanes far = 0;
+  for (size_t v = 0; v < vectors; v++) {
+    const pv_reduced lo = trig_reduce(-a[v].nlo), hi = trig_reduce(a[v].hi);
+    const mask pole = iv_has_zero(trig_between(lo, hi, PV_COSINE));
+    z[v] = iv_select(pole, iv_entire(), tan_between(lo, hi));
+    far |= lanes_at(iv_trig_is_far(a[v]), v);
+    flags.undefined |= lanes_at(pole, v) & ~far;
+  }
+  return scalar_forward(PV_TAN, z, a, a, far & ~flags.empty, flags);
+}
+
+/* A guard's flags count only in its scope. */
+PV_INLINE pv_flags leave_scope(pv_flags outer, pv_flags inner, pv_lanes scope) {
+  return (pv_flags){outer.empty | (inner.empty & scope),
+                    outer.undefined | (inner.undefined & scope),
+                    outer.rough | (inner.rough & scope), outer.unsure | (inner.unsure & scope)};
+}
+
 #define EACH_VECTOR for (size_t v = 0; v < vectors; v++)
 
 /* Sets z to `value`, or narrows it to `value` and retires the lanes where nothing is left. */
@@ -78,9 +98,11 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
   const size_t vectors = pv_vectors_for(count);
   const pv_lanes all = pv_first_lanes(count);
   const vec far = vec_set(INFINITY);
-  pv_flags flags = {.empty = ~all};
+  pv_flags flags = {.empty = ~all}, outer = {.empty = ~(pv_lanes)0};
+  pv_lanes scope = 0;
   const pv_instruction *end = tape->instructions + tape->count;
-  for (const pv_instruction *at = tape->instructions; at != end && ~flags.empty; at++) {
+  for (const pv_instruction *at = tape->instructions; at != end && ~(flags.empty & outer.empty);
+       at++) {
     ivec *z = slots[at->z], *a = slots[at->a], *b = slots[at->b];
     switch (at->code) {
     case PV_DO_COPY: SET(a[v]); break;
@@ -109,6 +131,29 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
       NOTE(rough, iv_has_zero(a[v]));
       SET(iv_sign(a[v]));
       break;
+    case PV_DO_MIN:
+      NOTE(rough, iv_has_zero(iv_sub(a[v], b[v])));
+      SET(iv_min(a[v], b[v]));
+      break;
+    case PV_DO_MAX:
+      NOTE(rough, iv_has_zero(iv_sub(a[v], b[v])));
+      SET(iv_neg(iv_min(iv_neg(a[v]), iv_neg(b[v]))));
+      break;
+    case PV_DO_FLOOR:
+      NOTE(rough, mask_not(iv_is_empty(iv_integers(a[v]))));
+      SET(iv_floor(a[v]));
+      break;
+    case PV_DO_CEIL:
+      NOTE(rough, mask_not(iv_is_empty(iv_integers(a[v]))));
+      SET(iv_neg(iv_floor(iv_neg(a[v]))));
+      break;
+    case PV_DO_EXP: SET(iv_exp(a[v])); break;
+    case PV_DO_LOG:
+      NOTE(undefined, vec_le(vec_zero(), a[v].nlo));
+      NARROW(iv_log(a[v]));
+      break;
+    case PV_DO_SINH: SET(iv_sinh(a[v])); break;
+    case PV_DO_TAN: flags = tangents(z, a, vectors, flags); break;
     case PV_DO_SIN: waves(z, NULL, a, vectors, ~flags.empty); break;
     case PV_DO_COS: waves(NULL, z, a, vectors, ~flags.empty); break;
     case PV_DO_SIN_COS: waves(z, b, a, vectors, ~flags.empty); break;
@@ -117,6 +162,7 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
     case PV_MEET: NARROW(iv_meet(z[v], a[v])); break;
     case PV_MEET_BELOW: NARROW(iv_meet(z[v], (ivec){far, a[v].hi})); break;
     case PV_MEET_ABOVE: NARROW(iv_meet(z[v], (ivec){a[v].nlo, far})); break;
+    case PV_MEET_INTEGERS: NARROW(iv_integers(z[v])); break;
     case PV_MEET_NEG: NARROW(iv_meet(z[v], iv_neg(a[v]))); break;
     case PV_MEET_ADD: NARROW(iv_meet(z[v], iv_add(a[v], b[v]))); break;
     case PV_MEET_SUB: NARROW(iv_meet(z[v], iv_sub(a[v], b[v]))); break;
@@ -142,11 +188,39 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
     case PV_UNDO_SQRT: NARROW(iv_sqrt_rev(z[v], a[v])); break;
     case PV_UNDO_ABS: NARROW(iv_abs_rev(z[v], a[v])); break;
     case PV_UNDO_SIGN: NARROW(iv_sign_rev(z[v], a[v])); break;
+    case PV_UNDO_FLOOR: NARROW(iv_floor_rev(z[v], a[v])); break;
+    case PV_UNDO_CEIL: NARROW(iv_neg(iv_floor_rev(iv_neg(z[v]), iv_neg(a[v])))); break;
+    case PV_UNDO_MIN: NARROW(iv_min_rev(z[v], a[v], b[v])); break;
+    case PV_UNDO_MAX: NARROW(iv_neg(iv_min_rev(iv_neg(z[v]), iv_neg(a[v]), iv_neg(b[v])))); break;
+    case PV_UNDO_POWI: NARROW(iv_powi_rev(z[v], a[v], (unsigned)b->hi[0])); break;
+    case PV_UNDO_EXP: NARROW(iv_meet(z[v], iv_log(a[v]))); break;
+    case PV_UNDO_LOG: NARROW(iv_meet(z[v], iv_exp(a[v]))); break;
+    case PV_UNDO_SINH: NARROW(iv_meet(z[v], iv_asinh(a[v]))); break;
+    case PV_UNDO_TAN: NARROW(iv_tan_rev(z[v], a[v])); break;
     case PV_UNDO_SIN: NARROW(iv_trig_rev(z[v], a[v], PV_SINE)); break;
     case PV_UNDO_COS: NARROW(iv_trig_rev(z[v], a[v], PV_COSINE)); break;
     case PV_UNDO_SCALAR: flags.empty |= scalar_reverse(at->op, z, a, b, ~flags.empty); break;
 
     case PV_TEST_AT_MOST: NOTE(unsure, mask_not(vec_le(a[v].hi, -b[v].nlo))); break;
+    case PV_SKIP_IF_AT_MOST: {
+      pv_lanes open = flags.undefined;
+      EACH_VECTOR open |= lanes_at(mask_not(vec_le(a[v].hi, -b[v].nlo)), v);
+      if (!(open & ~flags.empty)) at += at->count;
+      break;
+    }
+    case PV_IF_SURELY:
+    case PV_IF_POSSIBLY:
+      outer = flags;
+      scope = 0;
+      EACH_VECTOR scope |=
+          lanes_at(vec_le(at->code == PV_IF_SURELY ? a[v].hi : -a[v].nlo, vec_zero()), v);
+      flags.empty |= ~scope;
+      break;
+    case PV_RESTORE: SET(iv_select(mask_from_bits(pv_lanes_of(scope, v)), z[v], a[v])); break;
+    case PV_END_IF:
+      flags = leave_scope(outer, flags, scope);
+      outer.empty = ~(pv_lanes)0;
+      break;
     }
   }
   flags.rough |= flags.undefined;

@@ -58,10 +58,10 @@ static pv_lanes evaluate(pv_stages *s, size_t count) {
       before[j][v] = slots[j][v];
       slots[j][v] = iv_point(iv_midpoint(slots[j][v]));
     }
-  const pv_flags at_centre = pv_machine_run(slots, &s->plan->program.residual, count);
+  const pv_flags at_centre = pv_stage_run(s, &s->plan->program.residual, count);
   for (size_t j = 0; j < n; j++)
     for (size_t v = 0; v < vectors; v++) slots[j][v] = before[j][v];
-  const pv_flags on_box = pv_machine_run(slots, &s->plan->program.jacobian, count);
+  const pv_flags on_box = pv_stage_run(s, &s->plan->program.jacobian, count);
   return ~(at_centre.empty | at_centre.rough | on_box.empty | on_box.rough);
 }
 
@@ -97,6 +97,8 @@ PV_INLINE comparison compare(pv_stages *s, pv_columns from, size_t v, mask valid
     const mask free = mask_not(mask_from_bits(newton.solved[v * n + j]));
     c.empty |= iv_is_empty(box);
     c.interior &= iv_is_interior(image, before) | free;
+    /* A root is one point, so its integers must be settled first. */
+    if (variables[j].integer && s->plan->square) c.interior &= vec_eq(iv_width(before), vec_zero());
     c.in_domain &= iv_is_subset(image, iv_set(variables[j].domain.lo, variables[j].domain.hi));
     c.shrank |= vec_lt(iv_width(image), iv_width(before) * 0.999);
     c.distance = vec_max(vec_max(vec_abs(image.nlo - before.nlo), vec_abs(image.hi - before.hi)),
@@ -108,7 +110,7 @@ PV_INLINE comparison compare(pv_stages *s, pv_columns from, size_t v, mask valid
 PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live, unsigned smooth,
                           bool first) {
   const size_t n = s->n;
-  const bool square = (size_t)s->plan->model->e == n;
+  const bool square = s->plan->square;
   const ivec head = pv_columns_load(from, n), tail = pv_columns_load(from, n + 1);
   const progress last = first ? (progress){head.nlo, vec_set(INFINITY), vec_zero(), vec_zero()}
                               : (progress){head.nlo, head.hi, tail.nlo, tail.hi};
@@ -160,8 +162,7 @@ PV_INLINE void repeat(pv_stages *s, size_t v, const judgement *step, unsigned la
 
 /* Strategy auto leaves the solved variables to Newton where df/dY is regular. */
 PV_INLINE const unsigned *variables_to_defer(pv_stages *s, size_t v, const judgement *step) {
-  if (s->plan->settings.strategy == PV_STRATEGY_PAPER || (size_t)s->plan->model->e == s->n)
-    return NULL;
+  if (s->plan->settings.strategy == PV_STRATEGY_PAPER || s->plan->square) return NULL;
   const unsigned regular = mask_bits(vec_lt(vec_zero(), step->progress.verdict));
   for (size_t j = 0; j < s->n; j++)
     s->newton->deferred[j] = s->newton->solved[v * s->n + j] & regular;
@@ -180,20 +181,26 @@ static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
     any_proved |= steps[v].proved;
   }
   const pv_lanes feasible = any_proved ? pv_stage_certify(s, count) : 0;
+  unsigned undecided[PV_GROUP];
   for (size_t v = 0; v < vectors; v++) {
     const judgement *step = &steps[v];
     /* The image replaces the box, all of whose solutions it holds. A root waits until Newton has
      * narrowed it all that it can. */
     const unsigned inner = step->alive & step->proved & pv_lanes_of(feasible, v) &
                            ~(step->root_known & step->improving);
-    const unsigned again = step->alive & ~inner & step->improving,
-                   undecided = step->alive & ~inner & ~again;
+    const unsigned again = step->alive & ~inner & step->improving;
+    undecided[v] = step->alive & ~inner & ~again;
     pv_stage_prove(s, s->slots, v, inner, s->newton->solved + v * n);
     if (again) repeat(s, v, step, again);
-    if (undecided)
-      pv_stage_split(s, s->newton->box, v, undecided, variables_to_defer(s, v, step),
-                     step->progress.state);
   }
+  if (s->plan->finds_idle) {
+    memcpy(s->slots, s->newton->box, n * sizeof(pv_slot));
+    pv_stage_survey(s, count);
+  }
+  for (size_t v = 0; v < vectors; v++)
+    if (undecided[v])
+      pv_stage_split(s, s->newton->box, v, undecided[v], variables_to_defer(s, v, &steps[v]),
+                     steps[v].progress.state);
 }
 
 void pv_stage_newton(pv_stages *s) {

@@ -20,11 +20,51 @@ double pv_default_eps(const pv_model *model) {
   return widest / 100 > 0 ? widest / 100 : 0.01;
 }
 
+static bool is_unbounded(const pv_model *model) {
+  bool unbounded = false;
+  for (int j = 0; j < model->n; j++)
+    unbounded |= isinf(model->variables[j].domain.lo) || isinf(model->variables[j].domain.hi);
+  return unbounded;
+}
+
+/* A continuum that runs to infinity has about 1 / rel-eps boxes for each doubling of its reach. */
+double pv_default_rel_eps(const pv_model *model, double eps) {
+  return is_unbounded(model) && !pv_model_has_roots(model) ? fmin(eps / 100, 1e-3) : 1e-12;
+}
+
+static pv_tolerance tolerance_of(const pv_plan *plan, const pv_variable *v) {
+  const pv_node *nodes = plan->model->dag.nodes;
+  if (v->integer) return (pv_tolerance){0, 0};
+  if (v->absolute_tolerance == PV_NO_NODE) return (pv_tolerance){1, plan->settings.rel_eps};
+  return (pv_tolerance){nodes[v->absolute_tolerance].value.hi / plan->settings.eps[0],
+                        nodes[v->relative_tolerance].value.hi};
+}
+
+/* A variable that its domain fixes is solved for only where the others are too few. */
+static void choose_candidates(pv_plan *plan) {
+  const pv_model *model = plan->model;
+  for (int fixed_too = 0; fixed_too < 2 && (!fixed_too || plan->candidate_count < model->e);
+       fixed_too++) {
+    plan->candidate_count = 0;
+    for (int j = 0; j < model->n; j++) {
+      const pv_variable *v = &model->variables[j];
+      if (!v->projected && !v->integer && (fixed_too || !pv_variable_is_discrete(v)))
+        plan->candidates[plan->candidate_count++] = j;
+    }
+  }
+  int free_and_continuous = 0;
+  for (int j = 0; j < model->n; j++)
+    free_and_continuous +=
+        model->variables[j].projected && !pv_variable_is_discrete(&model->variables[j]);
+  plan->square = model->e > 0 && plan->candidate_count == model->e && !free_and_continuous;
+}
+
 static const char *obstacle_to_proof(const pv_plan *plan) {
   const pv_model *model = plan->model;
   if (model->e > model->n) return "there are more equations than variables";
   if (model->e > plan->candidate_count)
-    return "the projection leaves fewer variables than equations";
+    return "there are fewer variables to solve for than equations: integers and the projection do "
+           "not count";
   if ((double)model->e * plan->candidate_count > MAX_NEWTON_ENTRIES)
     return "the system is too large for a dense Newton step";
   return NULL;
@@ -35,22 +75,31 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
   *plan = (pv_plan){.model = model,
                     .settings = *settings,
                     .candidates = pv_alloc((size_t)model->n, sizeof(int), error),
+                    .tolerances = pv_alloc((size_t)model->n, sizeof(pv_tolerance), error),
                     .column_ends = pv_alloc((size_t)model->n, sizeof(size_t), error)};
-  if (!plan->candidates || !plan->column_ends) return false;
-  size_t end = 0;
-  for (int j = 0; j < model->n; j++) {
-    if (!model->variables[j].projected) plan->candidates[plan->candidate_count++] = j;
-    while (end < model->partial_count && model->partials[end].variable == j) end++;
+  if (!plan->candidates || !plan->column_ends || !plan->tolerances) return false;
+  const bool automatic = settings->strategy == PV_STRATEGY_AUTO;
+  for (size_t j = 0, end = 0; j < (size_t)model->n; j++) {
+    const size_t first = end;
+    while (end < model->partial_count && model->partials[end].variable == (int)j) end++;
     plan->column_ends[j] = end;
+    plan->finds_idle |= automatic && end == first;
+    plan->tolerances[j] = tolerance_of(plan, &model->variables[j]);
   }
+  choose_candidates(plan);
+  plan->finds_idle &= !plan->square;
+  plan->unbounded = is_unbounded(model);
+  /* Roots at round numbers are common, and one on k cuts would be proved 2^k times. */
+  plan->cut = automatic && pv_model_has_roots(model) ? 0.4677 : 0.5;
   plan->unproved = obstacle_to_proof(plan);
   plan->newton = model->e > 0 && !plan->unproved;
-  return pv_program_compile(&plan->program, model, error);
+  return pv_program_compile(&plan->program, model, automatic, error);
 }
 
 void pv_plan_clear(pv_plan *plan) {
   pv_program_clear(&plan->program);
   free(plan->candidates);
+  free(plan->tolerances);
   free(plan->column_ends);
   *plan = (pv_plan){0};
 }

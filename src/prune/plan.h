@@ -10,21 +10,27 @@ typedef enum { PV_STRATEGY_AUTO, PV_STRATEGY_PAPER } pv_strategy;
 
 extern const char *const pv_strategy_names[]; /* ends with NULL */
 
-enum { PV_MAX_STAGES = 64 };
+enum { PV_MAX_STAGES = 64, PV_MIN_PRECISION = 53, PV_MAX_PRECISION = 65536 };
 
 /* The options that shape a paving, beside the model and its projection. */
 typedef struct {
   pv_strategy strategy;
   double rel_eps;
-  int stages; /* one, plus one for each refinement */
-  double
-      eps[PV_MAX_STAGES]; /* falling; a boundary box of one stage is searched again in the next */
+  int precision;             /* in bits; 0 for the lanes */
+  int stages;                /* one, plus one for each refinement */
+  double eps[PV_MAX_STAGES]; /* falling; each stage searches the boundary boxes of the last */
 } pv_settings;
 
 static inline double pv_final_eps(const pv_settings *s) { return s->eps[s->stages - 1]; }
 
-#define PV_DEFAULT_REL_EPS 1e-12
 double pv_default_eps(const pv_model *model);
+double pv_default_rel_eps(const pv_model *model, double eps);
+
+/* A variable is narrow enough at `scale` times the stage's eps, or `relative` times its magnitude.
+ */
+typedef struct {
+  double scale, relative;
+} pv_tolerance;
 
 typedef struct {
   const pv_model *model;
@@ -34,6 +40,12 @@ typedef struct {
   const char *unproved; /* if there are equations and they cannot, why not */
   int *candidates;      /* the variables that may be solved for */
   int candidate_count;
+  bool square; /* all candidates are solved for and all others are discrete: an inner box is a root
+                */
+  bool unbounded;  /* some domain is */
+  bool finds_idle; /* some variables may cease to matter, and are then left alone */
+  double cut;      /* where in an interval to split it */
+  pv_tolerance *tolerances;
   size_t *column_ends; /* for each variable, where its partials end in the model's list */
 } pv_plan;
 
@@ -48,11 +60,18 @@ size_t pv_plan_batch(const pv_plan *plan);
 /* Appends the initial box. */
 bool pv_plan_root(const pv_plan *plan, pv_boxes *boxes, pv_error *error);
 
-/* An open box's state: its stage, and the variable at which round robin goes on. */
-static inline uint64_t pv_state(int stage, int next) {
-  return (uint64_t)stage << 32 | (uint32_t)next;
+/* What travels with an open box. */
+typedef struct {
+  int next; /* the variable at which round robin goes on */
+  int stage;
+  int rest; /* prunes until it is shaved again */
+} pv_state;
+
+static inline uint64_t pv_state_word(pv_state s) {
+  return (uint64_t)s.rest << 40 | (uint64_t)s.stage << 32 | (uint32_t)s.next;
 }
-static inline int pv_state_stage(uint64_t state) { return (int)(state >> 32); }
-static inline int pv_state_next(uint64_t state) { return (int)(uint32_t)state; }
+static inline pv_state pv_state_of(uint64_t word) {
+  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), (int)(word >> 40 & 0xff)};
+}
 
 #endif

@@ -15,9 +15,14 @@ static inline double *pv_outcome_next(const pv_outcome *outcome, pv_class kind) 
   return pv_boxes_at(&outcome->boxes[kind], outcome->boxes[kind].count);
 }
 
-/* Takes the box written at pv_outcome_next(outcome, PV_OPEN), whose tag marks the variables to
- * split last, and adds either its two halves or, if it is narrow enough, the box itself. The
- * rounding mode must be upward. */
-void pv_split(const pv_plan *plan, uint64_t state, pv_outcome *outcome);
+/* For each variable, the lanes in which to split it last, or never. Either may be NULL. */
+typedef struct {
+  const unsigned *deferred, *idle;
+} pv_split_hints;
+
+/* Takes the bounds written at pv_outcome_next(outcome, PV_OPEN), and adds either the two halves of
+ * that box or, if it is narrow enough, the box itself. The rounding mode must be upward. */
+void pv_split(const pv_plan *plan, pv_state state, pv_split_hints hints, unsigned lane,
+              pv_outcome *outcome);
 
 #endif

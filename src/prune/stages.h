@@ -9,6 +9,7 @@
 
 #include "prune/machine.h"
 #include "prune/pool.h"
+#include "prune/slow.h"
 #include "prune/split.h"
 
 typedef struct pv_newton pv_newton;
@@ -18,9 +19,22 @@ typedef struct {
   size_t n;
   pv_slot *slots;
   pv_pool contracting, waiting;
-  pv_newton *newton; /* NULL if the plan has no use for it */
+  pv_newton *newton;    /* NULL if the plan has no use for it */
+  pv_slow *slow;        /* NULL unless the plan has a precision */
+  pv_interval *one_box; /* its slots */
+  unsigned *idle;       /* for each vector of the group, and each variable, lanes */
   pv_outcome *outcome;
 } pv_stages;
+
+/* pv_machine_run on the stages' slots, at the plan's precision. */
+pv_flags pv_stage_run(pv_stages *s, const pv_tape *tape, size_t count) PV_PER_ISA(pv_stage_run);
+
+/* The lanes in which every inequality is defined and holds on the whole box in the slots. */
+pv_lanes pv_stage_certify(pv_stages *s, size_t count) PV_PER_ISA(pv_stage_certify);
+
+/* The same of all constraints. It also marks as idle the variables that only such inequalities
+ * have. */
+pv_lanes pv_stage_survey(pv_stages *s, size_t count) PV_PER_ISA(pv_stage_survey);
 
 /* Empties `contracting`, and puts the boxes that HC4 cannot drop in `waiting`. */
 void pv_stage_hc4(pv_stages *s) PV_PER_ISA(pv_stage_hc4);
@@ -39,44 +53,38 @@ PV_INLINE void pv_stage_load(pv_stages *s, const pv_pool *pool, size_t first, si
       slots[j][v] = pv_columns_load(pv_pool_at(&from, column + v * PV_LANES), first + j);
 }
 
-/* Writes out one lane of vector v of `box`. Rounding up, x + 0 and 0 - x turn -0 into +0. `marks`,
- * unless NULL, has for each variable the lanes in which its bit of the tag is to be set. */
-PV_INLINE void pv_stage_write(double *to, pv_slot *box, size_t n, size_t v, unsigned lane,
-                              const unsigned *marks) {
+/* Writes out the bounds in one lane of vector v. Rounding up, x + 0 and 0 - x turn -0 into +0. */
+PV_INLINE void pv_stage_write(double *to, pv_slot *box, size_t n, size_t v, unsigned lane) {
   for (size_t j = 0; j < n; j++) {
     to[j] = 0.0 - box[j][v].nlo[lane];
     to[n + j] = box[j][v].hi[lane] + 0.0;
   }
-  for (size_t word = 0; word < pv_tag_words((int)n); word++) {
-    uint64_t bits = 0;
-    for (size_t j = 64 * word; marks && j < pv_min_size(n, 64 * word + 64); j++)
-      bits |= (uint64_t)(marks[j] >> lane & 1) << j % 64;
-    pv_box_set_tag(to, (int)n, word, bits);
-  }
 }
 
+/* `solved`, unless NULL, has for each variable the lanes that solve for it. */
 PV_INLINE void pv_stage_prove(pv_stages *s, pv_slot *box, size_t v, unsigned lanes,
                               const unsigned *solved) {
+  const size_t n = s->n;
   PV_EACH_LANE (lane, lanes) {
-    pv_stage_write(pv_outcome_next(s->outcome, PV_INNER), box, s->n, v, lane, solved);
+    double *to = pv_outcome_next(s->outcome, PV_INNER);
+    pv_stage_write(to, box, n, v, lane);
+    for (size_t word = 0; word < pv_tag_words((int)n); word++) {
+      uint64_t bits = 0;
+      for (size_t j = 64 * word; solved && j < pv_min_size(n, 64 * word + 64); j++)
+        bits |= (uint64_t)(solved[j] >> lane & 1) << j % 64;
+      pv_box_set_tag(to, (int)n, word, bits);
+    }
     s->outcome->boxes[PV_INNER].count++;
   }
 }
 
 PV_INLINE void pv_stage_split(pv_stages *s, pv_slot *box, size_t v, unsigned lanes,
                               const unsigned *deferred, vec states) {
-  double words[PV_LANES];
-  vec_store(words, states);
+  const pv_split_hints hints = {deferred, s->plan->finds_idle ? s->idle + v * s->n : NULL};
   PV_EACH_LANE (lane, lanes) {
-    pv_stage_write(pv_outcome_next(s->outcome, PV_OPEN), box, s->n, v, lane, deferred);
-    pv_split(s->plan, pv_box_word(words, lane), s->outcome);
+    pv_stage_write(pv_outcome_next(s->outcome, PV_OPEN), box, s->n, v, lane);
+    pv_split(s->plan, pv_state_of(((vec_bits)states)[lane]), hints, lane, s->outcome);
   }
-}
-
-/* The lanes in which every inequality is defined and holds on the whole box in the slots. */
-PV_INLINE pv_lanes pv_stage_certify(pv_stages *s, size_t count) {
-  const pv_flags flags = pv_machine_run(s->slots, &s->plan->program.certify, count);
-  return ~(flags.empty | flags.undefined | flags.unsure);
 }
 
 pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_newton_new);

@@ -32,9 +32,8 @@ static bool damaged(pv_error *error) {
 
 /* The checksum comes only at the end, and Prune must not meet nonsense before that. */
 static bool is_sane(const pv_backlog *b, const double *box) {
-  const uint64_t state = pv_box_tag(box, b->n, 0);
-  bool sane = (unsigned)pv_state_next(state) < (unsigned)b->n &&
-              (unsigned)pv_state_stage(state) < (unsigned)b->stages;
+  const pv_state state = pv_state_of(pv_box_tag(box, b->n, 0));
+  bool sane = (unsigned)state.next < (unsigned)b->n && state.stage < b->stages;
   for (int j = 0; j < b->n; j++) sane &= box[j] <= box[b->n + j];
   return sane;
 }
@@ -49,7 +48,8 @@ bool pv_backlog_read(pv_backlog *b, size_t count, double *records, pv_error *err
     b->taken += pv_boxes_fingerprint(&boxes, (pv_class)kind);
     for (size_t i = 0; i < boxes.count; i++) {
       if (kind == PV_BOUNDARY)
-        pv_box_set_tag(pv_boxes_at(&boxes, i), b->n, 0, pv_state(b->stages - 1, 0));
+        pv_box_set_tag(pv_boxes_at(&boxes, i), b->n, 0,
+                       pv_state_word((pv_state){.stage = b->stages - 1}));
       if (!is_sane(b, pv_boxes_at(&boxes, i))) return damaged(error);
     }
     records = pv_boxes_at(&boxes, boxes.count);

@@ -2,10 +2,12 @@
 #ifndef PV_RUN_INSPECT_H
 #define PV_RUN_INSPECT_H
 
+#include "run/roots.h"
 #include "store/header.h"
 
 /* Reads the header, and checks that every part is there. With `thorough` it also compares every box
  * with its checksum. The caller clears the header in every case. */
-bool pv_inspect(const char *path, bool thorough, pv_header *header, pv_error *error);
+bool pv_inspect(const char *path, bool thorough, pv_header *header, pv_findings *findings,
+                pv_error *error);
 
 #endif

@@ -4,6 +4,7 @@
 #define PV_RUN_LEG_H
 
 #include "run/backlog.h"
+#include "run/census.h"
 #include "run/solve.h"
 #include "store/output.h"
 
@@ -19,6 +20,7 @@ typedef struct {
   bool stale_parts; /* the folder has parts of an earlier paving, to sweep after the first commit */
   pv_backlog backlog;
   pv_tally inherited; /* the finished boxes of earlier legs */
+  pv_census census;
   uint64_t earlier_prunes;
 
   const pv_kernel *kernel;
@@ -43,7 +45,7 @@ bool pv_leg_equip(pv_leg *leg);
 /* Searches until it is done, or asked to stop. No box is in flight afterwards. */
 bool pv_leg_search(pv_leg *leg);
 
-/* Appends the finished boxes to the output. */
+/* Appends the finished boxes to the output and to the census. */
 bool pv_leg_flush(pv_leg *leg, bool last);
 
 /* Commits a checkpoint, or at the `end` of a search with nothing left, the complete paving. */

@@ -11,14 +11,16 @@ bool pv_request_project(const pv_request *request, pv_model *model, pv_error *er
 
 static pv_settings with_given_options(pv_settings settings, const pv_request *request) {
   if (request->strategy != PV_NOT_GIVEN) settings.strategy = (pv_strategy)request->strategy;
+  if (request->precision) settings.precision = request->precision;
   if (request->rel_eps != PV_NOT_GIVEN) settings.rel_eps = request->rel_eps;
   if (request->eps != PV_NOT_GIVEN) settings.eps[settings.stages - 1] = request->eps;
   return settings;
 }
 
 pv_settings pv_request_settings(const pv_request *request, const pv_model *model) {
+  const double eps = request->eps != PV_NOT_GIVEN ? request->eps : pv_default_eps(model);
   return with_given_options(
-      (pv_settings){PV_STRATEGY_AUTO, PV_DEFAULT_REL_EPS, 1, {pv_default_eps(model)}}, request);
+      (pv_settings){.rel_eps = pv_default_rel_eps(model, eps), .stages = 1, .eps = {eps}}, request);
 }
 
 static bool match_settings(const pv_settings *stored, const char *path, const pv_settings *wanted,
@@ -26,6 +28,11 @@ static bool match_settings(const pv_settings *stored, const char *path, const pv
   if (stored->strategy != wanted->strategy)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --strategy %s, not %s", path,
                    pv_strategy_names[stored->strategy], pv_strategy_names[wanted->strategy]);
+  if (stored->precision != wanted->precision)
+    return stored->precision
+               ? PV_FAIL(error, PV_BAD_INPUT, "%s was made with --precision %d", path,
+                         stored->precision)
+               : PV_FAIL(error, PV_BAD_INPUT, "%s was made without --precision", path);
   if (stored->rel_eps != wanted->rel_eps)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --rel-eps %.15g, not %.15g", path,
                    stored->rel_eps, wanted->rel_eps);
@@ -44,7 +51,7 @@ static char *declarations_of(const pv_model *model, pv_error *error) {
   FILE *out = open_memstream(&text, &length);
   if (out) pv_model_print(model, out, error);
   if (!out || fclose(out) != 0) pv_error_set(error, PV_FAILED, "out of memory");
-  while (pv_ok(error) && strncmp(text, "//", 2) == 0) {
+  while (pv_ok(error) && (*text == '/' || *text == '#')) {
     const char *rest = text + strcspn(text, "\n") + 1;
     memmove(text, rest, strlen(rest) + 1);
   }

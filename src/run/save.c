@@ -29,8 +29,8 @@ static bool read_source(void *context, uint64_t first, size_t count, double *rec
 
 bool pv_leg_flush(pv_leg *leg, bool last) {
   const pv_queue *results = pv_search_take_results(leg->search);
-  bool written = true;
-  for (int kind = 0; kind < PV_OPEN && written; kind++) {
+  bool written = pv_census_add(&leg->census, &leg->world, results, leg->error);
+  for (int kind = 0; kind < PV_OPEN && written && leg->request->output; kind++) {
     const pv_stream boxes = {results[kind].count, read_source, &(source){.queue = &results[kind]}};
     written =
         pv_output_append(&leg->output, results[kind].n, (pv_class)kind, boxes, last, leg->error);
@@ -101,10 +101,46 @@ static bool check_stored(pv_leg *leg, pv_tally found) {
   return pv_backlog_check(&leg->backlog, &leg->world, leg->error);
 }
 
+static bool read_boxes(void *context, uint64_t first, size_t count, double *records,
+                       pv_error *error) {
+  const pv_boxes *boxes = context;
+  (void)error;
+  if (count) memcpy(records, pv_boxes_at(boxes, first), count * pv_box_bytes(boxes->n));
+  return true;
+}
+
+/* Where a root was found twice, the census without the second box takes the place of all that has
+ * been written. Until that is committed, the last checkpoint stands. */
+static bool keep_each_root_once(pv_leg *leg, pv_tally *found) {
+  pv_boxes *boxes = leg->census.boxes;
+  if (!leg->census.whole) {
+    if (leg->plan.square && found->counts[PV_INNER] > 1)
+      pv_leg_warn(leg,
+                  "there are too many boxes to look through, so a root may have more than one");
+    return true;
+  }
+  const pv_boxes all = boxes[PV_INNER];
+  uint64_t removed[2] = {all.count, pv_boxes_fingerprint(&all, PV_INNER)};
+  if (leg->plan.square) pv_roots_deduplicate(&leg->plan, leg->kernel, &boxes[PV_INNER], leg->error);
+  removed[0] -= boxes[PV_INNER].count;
+  removed[1] -= pv_boxes_fingerprint(&boxes[PV_INNER], PV_INNER);
+  pv_world_sum(&leg->world, removed, 2);
+  if (!pv_world_agree(&leg->world, leg->error) || !removed[0]) return pv_ok(leg->error);
+  found->counts[PV_INNER] -= removed[0];
+  found->checksums[PV_INNER] -= removed[1];
+  if (!leg->request->output) return true;
+  pv_output_discard(&leg->output);
+  leg->header->tally = (pv_tally){0};
+  leg->header->part_count = 0;
+  for (int kind = 0; kind < PV_OPEN && pv_ok(leg->error); kind++)
+    pv_output_append(&leg->output, all.n, (pv_class)kind,
+                     (pv_stream){boxes[kind].count, read_boxes, &boxes[kind]}, true, leg->error);
+  return pv_ok(leg->error);
+}
+
 static bool store(pv_leg *leg, const pv_queue *queue, pv_tally found, bool finished) {
   pv_header *header = leg->header;
-  if (!pv_leg_flush(leg, true) || !pv_output_seal(&leg->output, header, finished, leg->error))
-    return false;
+  if (!pv_output_seal(&leg->output, header, finished, leg->error)) return false;
   if (header->complete) return check_stored(leg, found) && commit(leg);
 
   const uint64_t backlog = pv_backlog_count(&leg->backlog), count = queue->count + backlog;
@@ -134,9 +170,11 @@ bool pv_leg_save(pv_leg *leg, bool end) {
   /* With no box being pruned and none in flight, the ranks' queues hold every open box once. */
   const pv_queue *queue = pv_search_hold(leg->search);
   pv_cluster_drain(leg->cluster, leg->error);
-  const pv_tally found = count_boxes(leg);
+  pv_tally found = count_boxes(leg);
   const bool finished = end && found.counts[PV_OPEN] == 0;
-  if (!gather_statistics(leg)) return false;
+  if (!gather_statistics(leg) || !pv_leg_flush(leg, true) ||
+      (finished && !keep_each_root_once(leg, &found)))
+    return false;
   if (!leg->request->output) {
     header->tally = found;
     header->complete = finished;

@@ -38,7 +38,7 @@ void pv_leg_warn(const pv_leg *leg, const char *format, ...) {
 }
 
 pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_observer *observer,
-                   pv_header *result, pv_error *error) {
+                   pv_header *result, pv_findings *findings, pv_error *error) {
   pv_leg leg = {.world = *world,
                 .request = request,
                 .observer = observer,
@@ -51,6 +51,12 @@ pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_ob
   else if (!result->complete && pv_leg_equip(&leg) && pv_leg_search(&leg) &&
            pv_leg_save(&leg, true) && !result->complete)
     pv_error_set(error, PV_STOPPED, "stopped early");
+  *findings = (pv_findings){0};
+  if (pv_ok(error) && leg.census.whole) {
+    pv_findings_init(findings, leg.census.boxes, &result->settings, error);
+    pv_world_agree(world, error);
+  }
+  pv_census_clear(&leg.census);
   pv_backlog_clear(&leg.backlog);
   pv_output_close(&leg.output);
   pv_cluster_free(leg.cluster);

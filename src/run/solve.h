@@ -3,6 +3,7 @@
 #define PV_RUN_SOLVE_H
 
 #include "cluster/cluster.h"
+#include "run/roots.h"
 #include "store/header.h"
 
 enum { PV_NOT_GIVEN = -1 };
@@ -17,6 +18,7 @@ typedef struct {
   /* What shapes the paving. PV_NOT_GIVEN and NULL mean the default, or the checkpoint's. */
   double eps, rel_eps;
   int strategy;
+  int precision; /* 0 if not given */
   const char *project;
 
   int threads; /* 0 for this rank's share */
@@ -49,9 +51,9 @@ pv_request pv_request_defaults(void);
 
 /* Collective, with the same request on all ranks, which all get the same status and error. After
  * PV_OK or PV_STOPPED, rank 0's `result` describes the paving; it has no model if the stop came
- * before anything was stored. The caller clears it in every case. */
+ * before anything was stored. The caller clears it and the findings in every case. */
 pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_observer *observer,
-                   pv_header *result, pv_error *error);
+                   pv_header *result, pv_findings *findings, pv_error *error);
 
 /* Reads and parses a model file, on this rank alone. */
 pv_model *pv_model_load(const char *path, pv_error *error);

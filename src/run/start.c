@@ -1,5 +1,5 @@
 /* Everything that can be refused is refused here, before any search. */
-#include <omp.h>
+
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -100,6 +100,12 @@ static bool copy_inherited(pv_leg *leg) {
   return pv_ok(leg->error);
 }
 
+static bool take_census(pv_leg *leg) {
+  pv_census_init(&leg->census, leg->header->model, leg->backlog.reader, &leg->inherited,
+                 leg->world.rank == 0, leg->error);
+  return agree(leg);
+}
+
 static bool load_checkpoint(pv_leg *leg, bool in_place) {
   const pv_request *r = leg->request;
   const char *path = r->model ? r->output : r->checkpoint;
@@ -115,13 +121,14 @@ static bool load_checkpoint(pv_leg *leg, bool in_place) {
   if (in_place) pv_output_sweep(&leg->output, header);
 
   const bool refine = header->settings.stages > stages;
-  if (header->complete && in_place && !refine) return true;
-  header->complete = leg->stale_parts = false;
-  leg->resumed = true;
+
   for (int kind = 0; kind < (refine ? PV_BOUNDARY : PV_OPEN); kind++) {
     leg->inherited.counts[kind] = header->tally.counts[kind];
     leg->inherited.checksums[kind] = header->tally.checksums[kind];
   }
+  if (!take_census(leg) || (header->complete && in_place && !refine)) return pv_ok(leg->error);
+  header->complete = leg->stale_parts = false;
+  leg->resumed = true;
   leg->earlier_prunes = pv_statistics_sum(&header->statistics, PV_PRUNES);
   leg->clock_zero -= header->statistics.seconds;
   pv_backlog_init(&leg->backlog, &leg->world, reader, header->model->n, &header->tally,
@@ -146,7 +153,8 @@ bool pv_leg_load(pv_leg *leg) {
   if (!agree(leg) || !claim_output(leg, &in_place)) return false;
   for (size_t i = 0; header->model && i < header->model->warning_count && leg->world.rank == 0; i++)
     leg->observer->warn(leg->observer->context, header->model->warnings[i]);
-  return in_place || !r->model ? load_checkpoint(leg, in_place) : can_write(leg);
+  return in_place || !r->model ? load_checkpoint(leg, in_place)
+                               : can_write(leg) && take_census(leg);
 }
 
 /* Depth first is no slower, and a checkpoint writes the whole queue; so the default is modest even
@@ -182,14 +190,12 @@ bool pv_leg_equip(pv_leg *leg) {
   pv_node_share share = {0};
   pv_node_survey(&leg->world, &share, leg->error);
   if (!agree(leg)) return false;
-  leg->threads = r->threads                  ? r->threads
-                 : getenv("OMP_NUM_THREADS") ? omp_get_max_threads()
-                                             : share.share;
+  leg->threads = pv_team_size(r->threads, &share);
   check_binding(leg, &share);
 
   const pv_search_options options = {leg->threads,
                                      r->memory ? r->memory : default_memory(&share, leg->threads),
-                                     r->output != NULL};
+                                     r->output || leg->census.whole};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);

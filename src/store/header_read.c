@@ -61,6 +61,9 @@ static void read_settings(pv_settings *settings, const pv_hdf *file) {
   pv_hdf_get(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->stages),
              settings->eps);
   pv_hdf_get(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
+  if (PV_HDF(file, "/settings",
+             H5Aexists_by_name(file->id, "/settings", "precision", H5P_DEFAULT)) > 0)
+    pv_hdf_get(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
 }
 
 static void read_parts(pv_header *header, const pv_hdf *file) {

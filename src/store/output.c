@@ -56,9 +56,15 @@ bool pv_output_open(pv_output *o, const pv_world *world, const char *path, pv_ab
   return pv_world_agree(world, error);
 }
 
-void pv_output_close(pv_output *o) {
+void pv_output_discard(pv_output *o) {
   pv_output_close_draft(o);
   if (leads(o) && o->draft[0]) (void)unlink(o->draft); /* else the next run sweeps it away */
+  o->draft[0] = '\0';
+  o->draft_tally = (pv_tally){0};
+}
+
+void pv_output_close(pv_output *o) {
+  pv_output_discard(o);
   const bool ours = o->lock || !pv_ok(&o->unlocked);
   pv_lock_release(o->lock);
   o->lock = NULL;

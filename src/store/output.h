@@ -33,7 +33,10 @@ typedef struct {
 bool pv_output_open(pv_output *output, const pv_world *world, const char *path, pv_abandon abandon,
                     pv_error *error);
 
-/* Deletes what is not committed, and unlocks. */
+/* Deletes what has been appended since the last seal. */
+void pv_output_discard(pv_output *output);
+
+/* The same, and unlocks. */
 void pv_output_close(pv_output *output);
 
 /* Deletes the files in the folder that the committed header does not need. With no header there

@@ -1,4 +1,4 @@
-"""Model files: ours, IBEX's benchmarks, and the same text as different editors save it."""
+"""Model files: ours, the peers' benchmarks, and the same text as different editors save it."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,7 @@ import pytest
 
 from harness import DATA, SOURCE, bounds, covered, model, run, summary
 
-BENCHMARKS = sorted((DATA / "models" / "ibex").glob("*.bch"))
+BENCHMARKS = sorted([*DATA.glob("models/ibex/*.bch"), *DATA.glob("models/realpaver/*.rp")])
 OURS = sorted([*(SOURCE / "inputs").glob("*.mbx"), *(SOURCE / "tests" / "models").glob("*.mbx")])
 needs_data = pytest.mark.skipif(not BENCHMARKS, reason="PAVIOR_TEST_DATA has no IBEX models")
 
@@ -31,20 +31,16 @@ def test_encodings_and_line_ends(encoding, newline):
     assert fingerprint("saved.mbx") == fingerprint(model("sp2-2"))
 
 
-@pytest.mark.parametrize("text, message", [
-    ("Variables x;\nfunction f(a) return a; end", "2:1: user functions are not supported"),
-    ("Variables m[2][2];", "1:15: matrices are not supported"),
-    ("Variables x; Constraints atan2(x, 1) = 0; end", "1:26: the function 'atan2' is not"),
-    ("Variables v[2]; Constraints v = 0; end", "1:29: 'v' needs an index"),
-    ("Variables x; Constraints x in [0, 1]; end", "1:28: constraints with 'in' are not"),
-])
-def test_what_is_not_read_is_refused_by_name(text, message):
-    Path("m.mbx").write_text(text)
-    assert f"m.mbx:{message}" in run("solve", "m.mbx", status=2).stderr
+def test_typed_forms_a_strange_path_and_another_locale():
+    typed = "CONSTANTS k=1E1;\u00a0VARIABLES x IN [\u22125,5]; constraints x^2=k; END;"
+    Path("mod\u00e8le 1.mbx").write_text(typed)
+    Path("m.mbx").write_text("Variables x in [-5, 5]; Constraints x^2 = 10; end")
+    result = summary("solve", "mod\u00e8le 1.mbx", env={"LC_ALL": "de_DE.UTF-8"})
+    assert (result["inner"], result["fingerprint"]) == (2, fingerprint("m.mbx"))
 
 
 @needs_data
-def test_every_ibex_benchmark_reads():
+def test_every_benchmark_reads():
     for path in BENCHMARKS:
         result = run("check", path)
         Path("again.mbx").write_text(result.stdout)

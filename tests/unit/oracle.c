@@ -31,6 +31,41 @@ static int swapped_sub(mpfi_ptr z, mpfi_srcptr x, mpfi_srcptr c) { return mpfi_s
 static int swapped_div(mpfi_ptr z, mpfi_srcptr x, mpfi_srcptr c) { return mpfi_div(z, c, x); }
 static int twice(mpfi_ptr z, mpfi_srcptr x) { return mpfi_mul_2ui(z, x, 1); }
 
+/* These rise in each argument, so the ends give the range. */
+static int at_ends(mpfi_ptr z, mpfi_srcptr x, mpfi_srcptr y,
+                   int (*f)(mpfr_ptr, mpfr_srcptr, mpfr_srcptr, mpfr_rnd_t)) {
+  f(&z->left, &x->left, &y->left, MPFR_RNDD);
+  return f(&z->right, &x->right, &y->right, MPFR_RNDU);
+}
+
+static int minimum(mpfi_ptr z, mpfi_srcptr x, mpfi_srcptr y) { return at_ends(z, x, y, mpfr_min); }
+static int maximum(mpfi_ptr z, mpfi_srcptr x, mpfi_srcptr y) { return at_ends(z, x, y, mpfr_max); }
+
+static int round_down(mpfi_ptr z, mpfi_srcptr x) {
+  mpfr_floor(&z->left, &x->left);
+  return mpfr_floor(&z->right, &x->right);
+}
+
+static int round_up(mpfi_ptr z, mpfi_srcptr x) {
+  mpfr_ceil(&z->left, &x->left);
+  return mpfr_ceil(&z->right, &x->right);
+}
+
+/* The range is reached at the corners, except around the origin and across the cut. */
+static int angle(mpfi_ptr z, mpfi_srcptr y, mpfi_srcptr x) {
+  const bool cut = mpfi_has_zero(y) && mpfr_sgn(&x->left) <= 0;
+  mpfi_t corner;
+  mpfi_init2(corner, ORACLE_BITS);
+  for (int i = 0; i < 4 && !cut; i++) {
+    mpfr_srcptr a = i & 1 ? &y->left : &y->right, b = i & 2 ? &x->left : &x->right;
+    mpfr_atan2(&corner->left, a, b, MPFR_RNDD);
+    mpfr_atan2(&corner->right, a, b, MPFR_RNDU);
+    (i ? mpfi_put : mpfi_set)(z, corner);
+  }
+  mpfi_clear(corner);
+  return cut ? mpfi_interv_d(z, -INFINITY, INFINITY) : 0;
+}
+
 /* clang-format off */
 const operation operations[] = {
   {"x + y", NULL, mpfi_add, NULL, 0, 1, 0},
@@ -62,13 +97,18 @@ const operation operations[] = {
   {"sign(x)", sign, NULL, NULL, 0, INFINITY, 0}, /* the preimages are open */
   {"sin(x)", mpfi_sin, NULL, NULL, 8, 16, 2},
   {"cos(x)", mpfi_cos, NULL, NULL, 8, 16, 2},
-  {"tan(x)", mpfi_tan, NULL, NULL, 0, 2, 2},
-  {"exp(x)", mpfi_exp, NULL, NULL, 0, 1, 0},
-  {"ln(x)", mpfi_log, NULL, NULL, 0, 1, 0},
+  {"floor(x)", round_down, NULL, NULL, 0, INFINITY, 0},
+  {"ceil(x)", round_up, NULL, NULL, 0, INFINITY, 0},
+  {"min(x, y)", NULL, minimum, NULL, 0, 0, 0},
+  {"max(x, y)", NULL, maximum, NULL, 0, 0, 0},
+  {"atan2(x, y)", NULL, angle, NULL, 0, INFINITY, 0},
+  {"tan(x)", mpfi_tan, NULL, NULL, 24, 24, 2},
+  {"exp(x)", mpfi_exp, NULL, NULL, 6, 16, 0},
+  {"ln(x)", mpfi_log, NULL, NULL, 16, 6, 0},
   {"asin(x)", mpfi_asin, NULL, NULL, 0, 1, 0},
   {"acos(x)", mpfi_acos, NULL, NULL, 0, 1, 0},
   {"atan(x)", mpfi_atan, NULL, NULL, 0, 1, 0},
-  {"sinh(x)", mpfi_sinh, NULL, NULL, 0, 1, 0},
+  {"sinh(x)", mpfi_sinh, NULL, NULL, 24, 16, 1},
   {"cosh(x)", mpfi_cosh, NULL, NULL, 0, 1, 0},
   {"tanh(x)", mpfi_tanh, NULL, NULL, 0, 1, 0},
   {"asinh(x)", mpfi_asinh, NULL, NULL, 0, 1, 0},
@@ -118,8 +158,9 @@ bool oracle_doubles(const operation *op, pv_interval *z, pv_interval x, pv_inter
 bool oracle_is_undefined(const operation *op, double x, double y) {
   mpfi_t z;
   const bool known = oracle(op, z, (pv_interval){x, x}, (pv_interval){y, y});
-  const bool undefined =
-      !known && (mpfi_nan_p(z) || fabs(x) <= 1 || divides_by_zero(op, (pv_interval){y, y}));
+  const bool undefined = op->binary == angle ? x == 0 && y == 0
+                                             : !known && (mpfi_nan_p(z) || fabs(x) <= 1 ||
+                                                          divides_by_zero(op, (pv_interval){y, y}));
   mpfi_clear(z);
   return undefined;
 }

@@ -107,6 +107,15 @@ pv_model *model_of(const char *format, ...) {
   return required(model, &error);
 }
 
+char *text_of(const pv_model *model) {
+  char *text = NULL;
+  size_t length;
+  FILE *out = open_memstream(&text, &length);
+  assert_true(pv_model_print(model, out, &(pv_error){0}));
+  assert_int_equal(fclose(out), 0);
+  return text;
+}
+
 void *allocate(size_t count, size_t size) {
   pv_error error = {0};
   return required(pv_alloc(count, size, &error), &error);

@@ -33,6 +33,9 @@ const pv_kernel *const *test_kernels(void);
 /* Parses a model given as for printf, or fails the test. */
 pv_model *model_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* The model as `check` prints it. */
+char *text_of(const pv_model *model);
+
 /* Allocates, or fails the test. */
 void *allocate(size_t count, size_t size);
 

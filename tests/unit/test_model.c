@@ -39,7 +39,20 @@ static void expressions_have_their_mathematical_value(void **state) {
                {"sign(0)", 0},
                {"1 /* two **/ + 2", 3},
                {"log(1) + ln(1)", 0},
-               {"abs(-3) + sqr(3)", 12}};
+               {"abs(-3) + sqr(3)", 12},
+               {"c'*c", 38},
+               {"(((1, 2); (3, 4))*(5; 6))(2)", 39},
+               {"((1, 2); (3, 4))'(1, 2)", 3},
+               {"((1, 2); (3, 4))[1][0]", 3},
+               {"c(2:3)'*c(1:2)", 21},
+               {"trace(c*c')", 38},
+               {"cross(c, (1; 0; 0))(2)", 5},
+               {"min(3, 1, 2) + max(4, 5)", 6},
+               {"chi(0, 1, 2) + 10*chi(1, 1, 2)", 21},
+               {"floor(-1.5)*ceil(2.5)", -6},
+               {"inf([1, 4]) + sup(<2, 1>) + mid([1, 4])", 6.5},
+               {"#4004000000000000", 2.5},
+               {"atan2(0, 1) + sinc(0)*0", 0}};
   (void)state;
   for (size_t i = 0; i < PV_COUNT(cases); i++) {
     const pv_interval value = value_of(cases[i].text);
@@ -78,12 +91,7 @@ static void equal_subexpressions_are_shared_but_unknowns_are_not(void **state) {
 }
 
 static char *printed(pv_model *model) {
-  char *text = NULL;
-  size_t length;
-  pv_error error = {0};
-  FILE *out = open_memstream(&text, &length);
-  assert_true(pv_model_print(model, out, &error));
-  assert_int_equal(fclose(out), 0);
+  char *text = text_of(model);
   pv_model_free(model);
   return text;
 }
@@ -108,7 +116,7 @@ static void a_long_sum_reads_compiles_and_prints(void **state) {
   pv_model *model = model_of("%s", text);
   pv_program program;
   pv_error error = {0};
-  assert_true(pv_program_compile(&program, model, &error));
+  assert_true(pv_program_compile(&program, model, true, &error));
   assert_int_equal(model->partial_count, 100);
   assert_true(program.contract.count > 400000);
   pv_program_clear(&program);
@@ -130,26 +138,37 @@ static void mistakes_are_refused_with_their_place(void **state) {
       {"", "m:1:1: expected 'Variables', but the file ends"},
       {"Variables\r\nx in [2, 1];", "m:2:6: this interval is empty"},
       {"Variables\rx; x;", "m:2:4: 'x' is already declared"},
-      {"Variables sin;", "m:1:11: 'sin' is a reserved word"},
+      {"Variables sin[2]; Constraints end", "m:1:11: 'sin' is a reserved word"},
       {"Constants a = a;", "m:1:15: 'a' is not declared"},
       {"Constants a = 1/0;",
        "m:1:15: the value of a constant must be a constant, and certainly defined"},
       {"Variables x; y in [0, x];", "m:1:23: the bound of an interval must be a constant"},
-      {"Variables x[0];", "m:1:13: the size of a vector"},
-      {"Variables x[3] in (1; 2);", "one value for each component"},
-      {"/* \u00e9\u00e9 */ ?",
-       "m:1:10: expected 'Variables', found '?'\n  /* \u00e9\u00e9 */ ?\n           ^"},
+      {"Variables x[0]; end", "m:1:13: a vector or a matrix has from 1"},
+      {"Variables x[3] in (1; 2);", "the shapes 3 x 1 and 2 x 1 do not fit"},
+      {"/* \u00e9\u00e9 */ ? end",
+       "m:1:10: expected 'Variables', found '?'\n  /* \u00e9\u00e9 */ ? end\n           ^"},
       {"/* open", "m:1:1: this comment is never closed"},
       {HEAD "x + y = 0; end", "m:3:5: 'y' is not declared"},
-      {HEAD "v(3) = 0; end", "m:3:3: the index 3 is outside 'v', which runs from 1 to 2"},
-      {HEAD "v[2] = 0; end", "runs from 0 to 1"},
+      {HEAD "v(3) = 0; end", "m:3:3: the index 3 is outside the range from 1 to 2"},
+      {HEAD "v[2] = 0; end", "the range from 0 to 1"},
       {HEAD "v(x) = 0; end", "m:3:3: an index must be a constant integer"},
       {HEAD "x^(0.1*20) = 4; end", "m:3:2: an exponent that may be an integer"},
-      {HEAD "x + 1; end", "m:3:6: expected an operator, '=', '<=' or '>='"},
+      {HEAD "x + 1; end", "m:3:6: expected an operator, '=', '<=', '>=' or 'in'"},
       {HEAD "0 <= x <= 1; end", "m:3:8: expected an operator or ';'"},
       {HEAD "x = 1;", "expected 'end', but the file ends"},
       {HEAD "x = 1; end x", "m:3:12: expected nothing after the last 'end'"},
-      {HEAD "for i=1:1000000000; end end", "the loops expand to more than"},
+      {HEAD "x = 0,5; end", "a decimal comma?"},
+      {HEAD "sqtr(x) = 0; end", "m:3:1: 'sqtr' is not declared; did you mean 'sqr'?"},
+      {HEAD "v + x = v; end", "do not fit"},
+      {HEAD "atan2(x) = 0; end", "'atan2' takes 2 arguments, not 1"},
+      {HEAD "x == 0; end", "an equation has one '='"},
+      {"Variables x; function f(a) return a*x; end Constraints end", "'x' cannot be used here"},
+      {"Variables x in [0, 1]; Constraints x == 1; Objectives MIN x;",
+       "objectives are not supported"},
+      {"Variables n integer in [0.2, 0.8];", "holds no integer"},
+      {"Variables x in [0, 1]; Constraints x == 0 -> x <= 1;", "only integer variables"},
+      {"Variables x in [0, 1], y in [0, 1]; Constraints table({x, y}, {0, 1, 1});",
+       "no multiple of its 2"},
       {"// @project q\n" HEAD "end", "m:1:12: cannot project on 'q'"},
   };
   (void)state;

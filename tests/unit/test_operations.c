@@ -22,7 +22,7 @@ static trials prepare(const operation *op, const char *right) {
               .model = model_of("Variables x; y; z; Constraints %s = %s; end", op->text, right),
               .count = scaled(TRIALS)};
   pv_error error = {0};
-  assert_true(pv_program_compile(&t.program, t.model, &error));
+  assert_true(pv_program_compile(&t.program, t.model, false, &error));
   t.width = (size_t)t.program.slots;
   t.before = new_slots(&t.program, t.count);
   t.after = new_slots(&t.program, t.count);
@@ -136,8 +136,11 @@ static void forward(void **state) {
       continue;
     require(holds_value(z, t.op, in[X], in[Y]), &t, i, slot, "MPFI's range is not contained");
     require(t.results[i].regularity >= PV_DEFINED, &t, i, slot, "not known to be defined");
-    /* Reducing an angle costs an absolute error, which shows beside a zero of the function. */
-    const double reduction = t.op->unit ? fmax(fabs(in[X].lo), fabs(in[X].hi)) * 0x1p-107 : 0;
+    /* Reducing an angle costs an absolute error, which shows beside a zero or a pole. */
+    const double slope =
+        t.op->unary == mpfi_tan ? 1 + fmax(best.lo * best.lo, best.hi * best.hi) : 1;
+    const double reduction =
+        t.op->unit ? slope * fmax(fabs(in[X].lo), fabs(in[X].hi)) * 0x1p-107 : 0;
     require(holds((pv_interval){best.lo - t.op->forward_ulps * ulp(best.lo) - reduction,
                                 best.hi + t.op->forward_ulps * ulp(best.hi) + reduction},
                   z),

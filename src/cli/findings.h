@@ -1,0 +1,10 @@
+/* The roots and the clusters of a summary. */
+#ifndef PV_CLI_FINDINGS_H
+#define PV_CLI_FINDINGS_H
+
+#include "run/roots.h"
+
+/* Lines of text, or further keys of a JSON object. */
+void pv_print_findings(const pv_findings *findings, const pv_model *model, bool json, FILE *out);
+
+#endif

@@ -1,0 +1,18 @@
+/* What the files of the multiple-precision path share among themselves. */
+#ifndef PV_INTERVAL_PRECISE_PARTS_H
+#define PV_INTERVAL_PRECISE_PARTS_H
+
+#include "interval/precise.h"
+
+pv_regularity pv_precise_atan2(mpfi_ptr z, mpfi_srcptr y, mpfi_srcptr x);
+
+/* PV_SINC, PV_ATANHC or PV_ATANHCCC. */
+pv_regularity pv_precise_quotient(pv_op op, mpfi_ptr z, mpfi_srcptr a);
+
+/* MPFI expects +0 on the left and -0 on the right. */
+static inline void pv_precise_sign_zeros(mpfi_ptr z) {
+  if (mpfr_zero_p(&z->left)) mpfr_set_zero(&z->left, 1);
+  if (mpfr_zero_p(&z->right)) mpfr_set_zero(&z->right, -1);
+}
+
+#endif

@@ -1,0 +1,56 @@
+"""Multiple precision: `verify`, and solving with --precision."""
+
+from fractions import Fraction
+
+import h5py
+import pytest
+
+from harness import STOPPED, assert_same_paving, model, run, summary
+
+PAVINGS = [("sp2-2", 0.02), ("sp2-4", 0.1), ("3rpr", 5), ("rr-rrr", 0.5), ("sailboat", 0.2),
+           ("cap", 0.1), ("mixed", 0.2), ("ring", 0.05), ("conics", 1e-8)]
+
+
+@pytest.mark.parametrize("name, eps", PAVINGS)
+@pytest.mark.parametrize("strategy, ranks", [("auto", 1), ("paper", 2)])
+def test_our_pavings_pass(name, eps, strategy, ranks):
+    made = summary("solve", model(name), "-e", eps, "--strategy", strategy, "-o", "p.h5")
+    checked = summary("verify", "p.h5", ranks=ranks)
+    assert made["inner"] > 0
+    assert checked == {"verified": True, "inner": made["inner"], "fingerprint": made["fingerprint"]}
+
+
+@pytest.mark.parametrize("name, eps, ranks", [("sp2-2", 0.02, 1), ("conics", 1e-8, 3),
+                                              ("ring", 0.05, 2)])
+def test_a_shifted_box_is_named(name, eps, ranks):
+    run("solve", model(name), "-e", eps, "-o", "p.h5")
+    with h5py.File("p.h5", "r+") as file:
+        inner = file["paving/inner"]
+        middle = (inner["lower"][3] + inner["upper"][3]) / 2
+        for side in ("lower", "upper"):
+            inner[side][3] = inner[side][3] - 0.9 * middle
+    assert "inner box 3 is not verified" in run("verify", "p.h5", ranks=ranks, status=1).stderr
+
+
+def test_a_changed_boundary_box_fails_its_checksum():
+    run("solve", model("ring"), "-o", "p.h5")
+    with h5py.File("p.h5", "r+") as file:
+        file["paving/boundary/lower"][0, 0] -= 1e-9
+    assert "checksum" in run("verify", "p.h5", status=1).stderr
+
+
+def test_rumps_root_is_proved_only_at_a_higher_precision():
+    assert summary("solve", model("rump"), "-e", 1e-6, "--no-output")["inner"] == 0
+    result = summary("solve", model("rump"), "-e", 1e-6, "--precision", 128)
+    (root,) = result["roots"]
+    assert root["lower"][2] <= Fraction(-54767, 66192) <= root["upper"][2] < root["lower"][2] + 1e-15
+    assert (result["boundary"], result["precision"]) == (0, 128)
+    run("verify", "rump.h5")
+
+
+def test_precision_under_threads_ranks_and_checkpoints(unbroken):
+    problem = (model("sp2-4"), "-e", 0.06, "--precision", 80)
+    run("solve", *problem, "-o", "p.h5", "--time-limit", 0.01, "--threads", 2, status=STOPPED)
+    assert "--precision 80" in run("resume", "p.h5", "--precision", 90, status=2).stderr
+    run("resume", "p.h5", "--checkpoint-every", 0.2, ranks=3)
+    assert_same_paving("p.h5", unbroken.boxes(*problem))
