@@ -5,19 +5,22 @@ libcore_a_SOURCES = \
   src/base/clock.h src/base/counters.h src/base/error.c src/base/error.h src/base/hash.h \
   src/base/table.c src/base/table.h \
   src/interval/exp.h src/interval/interval.h src/interval/isa.h src/interval/isa_avx2.h \
-  src/interval/isa_avx512.h src/interval/isa_portable.h src/interval/lanes.h \
+  src/interval/isa_avx512.h src/interval/isa_portable.h src/interval/lanes.h src/interval/pair.h \
   src/interval/precise.c src/interval/precise.h src/interval/precise_parts.h \
   src/interval/precise_reverse.c src/interval/precise_special.c src/interval/rounding.h \
   src/interval/scalar.c src/interval/trig.h \
   src/model/calls.c src/model/dag.c src/model/dag.h src/model/derive.c src/model/diagnostics.c \
-  src/model/expression.c src/model/implied.c src/model/lexer.c src/model/lexer.h \
-  src/model/minibex.c src/model/model.c src/model/model.h src/model/parser.c src/model/parser.h \
-  src/model/print.c src/model/read.c src/model/realpaver.c src/model/source.c src/model/source.h \
-  src/model/symbols.c src/model/symbols.h src/model/tape.c src/model/tape.h src/model/value.c \
-  src/model/values.c src/model/values.h src/model/walk.c src/model/walk.h \
+  src/model/emit.c src/model/emit.h src/model/expression.c src/model/implied.c src/model/joint.c \
+  src/model/joint.h src/model/lexer.c src/model/lexer.h src/model/minibex.c src/model/model.c \
+  src/model/model.h src/model/normal.c src/model/normal.h src/model/parser.c src/model/parser.h \
+  src/model/print.c src/model/read.c src/model/realpaver.c src/model/relaxation.c \
+  src/model/relaxation.h src/model/shaving.c src/model/shaving.h src/model/source.c \
+  src/model/source.h src/model/symbols.c src/model/symbols.h src/model/tape.c src/model/tape.h \
+  src/model/value.c src/model/values.c src/model/values.h src/model/walk.c src/model/walk.h \
   src/prune/kernel.c src/prune/kernel.h src/prune/linear.h src/prune/machine.h src/prune/plan.c \
-  src/prune/plan.h src/prune/pool.h src/prune/pruner.c src/prune/pruner.h src/prune/slow.c \
-  src/prune/slow.h src/prune/split.c src/prune/split.h src/prune/stages.h \
+  src/prune/plan.h src/prune/pool.h src/prune/pruner.c src/prune/pruner.h src/prune/relax.h \
+  src/prune/shave.h src/prune/simplex.h src/prune/slow.c src/prune/slow.h src/prune/sparse.h \
+  src/prune/split.c src/prune/split.h src/prune/stages.h \
   src/search/estimate.c src/search/estimate.h src/search/queue.c src/search/queue.h \
   src/search/search.c src/search/search.h \
   src/cluster/balance.c src/cluster/balance.h src/cluster/ballot.c src/cluster/ballot.h \
@@ -39,6 +42,7 @@ libcore_a_SOURCES = \
 # These are built once more for each wider instruction set, which is chosen at run time.
 LANE_SOURCES = \
   src/prune/batch.c src/prune/hc4.c src/prune/linear.c src/prune/machine.c src/prune/newton.c \
+  src/prune/relax.c src/prune/sharpen.c src/prune/shave.c src/prune/simplex.c src/prune/sparse.c \
   src/prune/stages.c
 
 KERNELS =

@@ -12,12 +12,16 @@ static void out_of_memory(size_t count, size_t size, pv_error *error) {
                (double)count * (double)size);
 }
 
-void *pv_alloc(size_t count, size_t size, pv_error *error) {
+void *pv_alloc_untouched(size_t count, size_t size, pv_error *error) {
   const size_t bytes = (count * size / PV_CACHE_LINE + 1) * PV_CACHE_LINE;
   void *memory = fits(count, size) ? aligned_alloc(PV_CACHE_LINE, bytes) : NULL;
-  if (memory) return memset(memory, 0, bytes);
-  out_of_memory(count, size, error);
-  return NULL;
+  if (!memory) out_of_memory(count, size, error);
+  return memory;
+}
+
+void *pv_alloc(size_t count, size_t size, pv_error *error) {
+  void *memory = pv_alloc_untouched(count, size, error);
+  return memory ? memset(memory, 0, (count * size / PV_CACHE_LINE + 1) * PV_CACHE_LINE) : NULL;
 }
 
 bool pv_reserve(void *array, size_t *capacity, size_t wanted, size_t size, pv_error *error) {

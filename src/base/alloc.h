@@ -13,6 +13,9 @@
 /* `count` zeroed items that start a cache line and share none with other allocations. */
 void *pv_alloc(size_t count, size_t size, pv_error *error);
 
+/* The same, not zeroed: a large block takes no memory until it is used. */
+void *pv_alloc_untouched(size_t count, size_t size, pv_error *error);
+
 /* Grows the array whose pointer is at `array` to hold `wanted` items. New items are not zeroed.
  * On failure the array is as it was. */
 bool pv_reserve(void *array, size_t *capacity, size_t wanted, size_t size, pv_error *error);

@@ -85,13 +85,15 @@ int main(int argc, char **argv) {
     return conclude(true, &error);
   }
 
-  int threading;
-  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
+  /* Starting MPI takes longer than solving most small models. */
+  const bool launched = pv_launcher_is_present();
+  int threading = MPI_THREAD_FUNNELED;
+  if (launched) MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
   if (options.command == PV_VERIFY)
     pv_signals_allow();
   else
     pv_signals_catch();
-  const pv_world world = pv_world_of(MPI_COMM_WORLD);
+  const pv_world world = launched ? pv_world_of(MPI_COMM_WORLD) : PV_WORLD_ALONE;
   if (world.size > 1) speaks = world.rank == 0;
   if (threading < MPI_THREAD_FUNNELED)
     pv_error_set(&error, PV_FAILED, "this MPI does not allow threads (MPI_THREAD_FUNNELED)");
@@ -101,6 +103,6 @@ int main(int argc, char **argv) {
   else if (pv_ok(&error))
     pv_command_solve(&world, &options, started, &error);
   const int status = conclude(speaks, &error);
-  MPI_Finalize();
+  if (launched) MPI_Finalize();
   return status;
 }

@@ -127,6 +127,16 @@ pv_launcher pv_launcher_detect(void) {
   return (pv_launcher){0, 1, "no launcher"};
 }
 
+bool pv_launcher_is_present(void) {
+  static const char *const prefixes[] = {"PMI",   "OMPI_",  "MPI_LOCAL", "MPIRUN_",   "HYDRA_",
+                                         "MV2_",  "SLURM_", "PBS_",      "LSB_",      "FLUX_",
+                                         "ALPS_", "PALS_",  "JSM_",      "PAVIOR_MPI"};
+  for (char **entry = environ; *entry; entry++)
+    for (size_t i = 0; i < PV_COUNT(prefixes); i++)
+      if (strncmp(*entry, prefixes[i], strlen(prefixes[i])) == 0) return true;
+  return false;
+}
+
 int pv_team_size(int threads, const pv_node_share *share) {
   const char *text = getenv("OMP_NUM_THREADS");
   const long wanted = text ? strtol(text, NULL, 10) : 0;

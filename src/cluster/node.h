@@ -26,4 +26,7 @@ typedef struct {
 
 pv_launcher pv_launcher_detect(void);
 
+/* Whether the environment has any trace of a launcher or a batch system, or has PAVIOR_MPI. */
+bool pv_launcher_is_present(void);
+
 #endif

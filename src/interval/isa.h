@@ -57,6 +57,17 @@ PV_INLINE vec vec_horner(vec z, const double *c, int count, int stride) {
   return sum;
 }
 
+/* The largest lane, if none is NaN. Of two zeros it may be either. */
+PV_INLINE double vec_largest(vec a) {
+#if PV_LANES == 8
+  a = vec_max(a, (vec){a[4], a[5], a[6], a[7], a[0], a[1], a[2], a[3]});
+  a = vec_max(a, (vec){a[2], a[3], a[0], a[1], a[6], a[7], a[4], a[5]});
+#elif PV_LANES == 4
+  a = vec_max(a, (vec){a[2], a[3], a[0], a[1]});
+#endif
+  return a[0] > a[1] ? a[0] : a[1];
+}
+
 PV_INLINE vec vec_load(const double *from) {
   vec a;
   memcpy(&a, from, sizeof a);

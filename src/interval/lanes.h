@@ -23,6 +23,7 @@ typedef struct {
 /* Making and inspecting */
 
 PV_INLINE ivec iv_set(double lo, double hi) { return (ivec){vec_set(-lo), vec_set(hi)}; }
+PV_INLINE ivec iv_of(pv_interval a) { return iv_set(a.lo, a.hi); }
 PV_INLINE ivec iv_point(vec x) { return (ivec){-x, x}; }
 PV_INLINE ivec iv_entire(void) { return iv_set(-INFINITY, INFINITY); }
 PV_INLINE ivec iv_empty(void) { return iv_set(INFINITY, -INFINITY); }

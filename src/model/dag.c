@@ -181,6 +181,15 @@ int pv_dag_range(pv_dag *dag, int a, int b) {
   return intern(dag, (pv_node){.kind = PV_NODE_RANGE, .a = a, .b = b});
 }
 
+int pv_dag_adopt(pv_dag *dag, const pv_node *constant) {
+  if (constant->kind == PV_NODE_INTEGER) return pv_dag_integer(dag, constant->value.lo);
+  const int index = pv_dag_range(dag, PV_NO_NODE, PV_NO_NODE);
+  if (!pv_ok(dag->error)) return PV_ZERO;
+  mpfi_set(dag->nodes[index].precise, constant->precise);
+  dag->nodes[index].value = constant->value;
+  return index;
+}
+
 /* e if the node is -e, else PV_NO_NODE. */
 static int negated(const pv_dag *dag, int index) {
   const pv_node *node = &dag->nodes[index];

@@ -63,6 +63,9 @@ int pv_dag_pi(pv_dag *dag);
 /* Each call makes a new unknown. a and b are constants or PV_NO_NODE, and in order. */
 int pv_dag_range(pv_dag *dag, int a, int b);
 
+/* The value of a constant of another graph, as a new unknown unless it is an integer. */
+int pv_dag_adopt(pv_dag *dag, const pv_node *constant);
+
 int pv_dag_unary(pv_dag *dag, pv_op op, int a);
 int pv_dag_binary(pv_dag *dag, pv_op op, int a, int b);
 
@@ -78,6 +81,11 @@ int pv_dag_end(pv_dag *dag, int constant, bool upper);
 /* Encloses a leaf that is a constant, or a range, at the precision of z. `a` and `b` enclose its
  * operands, and are NULL where it has none. */
 void pv_node_enclose(const pv_node *node, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b);
+
+/* 1 or -1 for a constant that certainly has that sign, else 0. */
+static inline int pv_dag_sign(const pv_dag *dag, int node) {
+  return (dag->nodes[node].value.lo > 0) - (dag->nodes[node].value.hi < 0);
+}
 
 static inline bool pv_dag_is_constant(const pv_dag *dag, int node) {
   return dag->nodes[node].precise != NULL;

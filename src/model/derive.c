@@ -1,4 +1,6 @@
 /* Symbolic derivatives, by one reverse sweep over each equation. */
+#include <string.h>
+
 #include "base/alloc.h"
 #include "model/model.h"
 #include "model/walk.h"
@@ -172,6 +174,23 @@ static int by_variable(const void *first, const void *second) {
   return a->variable != b->variable ? a->variable - b->variable : a->equation - b->equation;
 }
 
+/* Puts the equations in one variable first, so that elimination takes them as they are and a root
+ * such as x = 0 stays exact. */
+static void put_simple_first(pv_model *model, sweep *s) {
+  const size_t e = (size_t)model->e;
+  int *places = pv_alloc(2 * e, sizeof(int), s->dag->error);
+  if (!places) return;
+  int *counts = places + e, next = 0;
+  for (size_t t = 0; t < s->count; t++) counts[s->partials[t].equation]++;
+  for (int simple = 1; simple >= 0; simple--)
+    for (size_t i = 0; i < e; i++)
+      if ((counts[i] <= 1) == simple) places[i] = next++;
+  int *residuals = memcpy(counts, model->residuals, e * sizeof(int));
+  for (size_t i = 0; i < e; i++) model->residuals[places[i]] = residuals[i];
+  for (size_t t = 0; t < s->count; t++) s->partials[t].equation = places[s->partials[t].equation];
+  free(places);
+}
+
 bool pv_model_differentiate(pv_model *model, pv_error *error) {
   pv_dag *dag = &model->dag;
   dag->error = error;
@@ -182,8 +201,9 @@ bool pv_model_differentiate(pv_model *model, pv_error *error) {
     if (c.relation != PV_AT_MOST) model->residuals[equation++] = minus(dag, c.left, c.right);
   }
   sweep s;
-  if (start_sweeps(&s, dag))
+  if (start_sweeps(&s, dag) && pv_reserve(&s.partials, &s.capacity, 1, sizeof(pv_partial), error))
     for (int i = 0; i < model->e && pv_ok(error); i++) differentiate(&s, model->residuals[i], i);
+  put_simple_first(model, &s);
   if (s.partials) qsort(s.partials, s.count, sizeof(pv_partial), by_variable);
   model->partials = s.partials;
   model->partial_count = s.count;

@@ -33,10 +33,6 @@ typedef struct {
 
 static bool going(const system_of_rows *s) { return s->budget > 0 && pv_ok(s->dag->error); }
 
-static int sign_of(const pv_dag *dag, int node) {
-  return (dag->nodes[node].value.lo > 0) - (dag->nodes[node].value.hi < 0);
-}
-
 static void add_row(system_of_rows *s, row r) {
   if (r.terms && pv_reserve(&s->rows, &s->capacity, s->count + 1, sizeof r, s->dag->error))
     s->rows[s->count++] = r;
@@ -59,7 +55,7 @@ static bool pass_weight(pv_dag *dag, pv_node node, int weight, int *weights) {
   }
   const bool first = node.op == PV_MUL && pv_dag_is_constant(dag, node.a);
   if (!first && !((node.op == PV_MUL || node.op == PV_DIV) && pv_dag_is_constant(dag, node.b) &&
-                  sign_of(dag, node.b)))
+                  pv_dag_sign(dag, node.b)))
     return false;
   int *own = &weights[first ? node.b : node.a];
   *own = pv_dag_binary(dag, PV_ADD, *own,
@@ -104,10 +100,10 @@ static void keep_if_short(system_of_rows *s, row r) {
   pv_model *model = s->model;
   int certain = 0, variables = 0;
   for (const term *t = r.terms; t != r.terms + r.count; t++) {
-    certain += t->atom != PV_ONE && sign_of(dag, t->coefficient);
-    variables += dag->nodes[t->atom].kind == PV_NODE_VARIABLE && sign_of(dag, t->coefficient);
+    certain += t->atom != PV_ONE && pv_dag_sign(dag, t->coefficient);
+    variables += dag->nodes[t->atom].kind == PV_NODE_VARIABLE && pv_dag_sign(dag, t->coefficient);
   }
-  const int constant = sign_of(dag, coefficient_of(r, PV_ONE));
+  const int constant = pv_dag_sign(dag, coefficient_of(r, PV_ONE));
   const bool harmless = certain == 0 && (r.equal ? constant == 0 : constant <= 0);
   if (harmless || certain > MAX_KEPT_TERMS || variables > 1 ||
       model->implied_count == PV_MAX_IMPLIED)
@@ -159,14 +155,14 @@ static void eliminate(system_of_rows *s, int atom) {
   const size_t first = set_apart(s, atom), end = s->count;
   size_t pivot = end;
   for (size_t i = first; i < end; i++)
-    if (s->rows[i].equal && sign_of(s->dag, coefficient_of(s->rows[i], atom)) &&
+    if (s->rows[i].equal && pv_dag_sign(s->dag, coefficient_of(s->rows[i], atom)) &&
         (pivot == end || s->rows[i].count < s->rows[pivot].count))
       pivot = i;
   for (size_t i = first; i < end && going(s); i++) {
     if (pivot != end && i != pivot) add_row(s, combine(s, s->rows[i], s->rows[pivot], atom));
-    if (pivot != end || sign_of(s->dag, coefficient_of(s->rows[i], atom)) <= 0) continue;
+    if (pivot != end || pv_dag_sign(s->dag, coefficient_of(s->rows[i], atom)) <= 0) continue;
     for (size_t k = first; k < end && s->count < end + MAX_PAIRS && going(s); k++)
-      if (sign_of(s->dag, coefficient_of(s->rows[k], atom)) < 0)
+      if (pv_dag_sign(s->dag, coefficient_of(s->rows[k], atom)) < 0)
         add_row(s, combine(s, s->rows[i], s->rows[k], atom));
   }
   for (size_t i = first; i < end; i++) free(s->rows[i].terms);

@@ -5,9 +5,24 @@
 
 #include "base/alloc.h"
 
+pv_model *pv_model_blank(pv_error *error) {
+  pv_model *model = pv_alloc(1, sizeof *model, error);
+  if (!model || pv_dag_init(&model->dag, SIZE_MAX, error)) return model;
+  pv_model_free(model);
+  return NULL;
+}
+
+void pv_model_add(pv_model *model, pv_constraint constraint) {
+  if (!pv_reserve(&model->constraints, &model->constraint_capacity,
+                  (size_t)model->constraint_count + 1, sizeof constraint, model->dag.error))
+    return;
+  model->e += constraint.relation != PV_AT_MOST;
+  model->constraints[model->constraint_count++] = constraint;
+}
+
 void pv_model_free(pv_model *model) {
   if (!model) return;
-  for (int i = 0; i < model->n; i++) free(model->variables[i].name);
+  for (int i = 0; model->variables && i < model->n; i++) free(model->variables[i].name);
   for (size_t i = 0; i < model->warning_count; i++) free(model->warnings[i]);
   pv_dag_clear(&model->dag);
   free(model->partials);

@@ -48,12 +48,12 @@ typedef struct {
   pv_language language;
   char *source; /* UTF-8 */
   pv_dag dag;
-  pv_variable *variables;
+  pv_variable *variables; /* NULL in a derived model */
   pv_constraint *constraints;
   int n, e, constraint_count; /* variables, equations, and equations with inequalities */
   size_t variable_capacity, constraint_capacity;
 
-  int *residuals;       /* for each equation, left - right */
+  int *residuals; /* left - right of the equations; those in at most one variable come first */
   pv_partial *partials; /* the residuals' derivatives that are not plainly zero, by variable */
   size_t partial_count;
 
@@ -81,6 +81,10 @@ bool pv_model_differentiate(pv_model *model, pv_error *error);
 
 /* The derivative of one node by a variable's, defined where the node is. */
 int pv_dag_derivative(pv_dag *dag, int node, int variable);
+
+/* A model with no source, to be derived from another. Failures go to the error of its graph. */
+pv_model *pv_model_blank(pv_error *error);
+void pv_model_add(pv_model *model, pv_constraint constraint);
 
 /* Fills `implied`. */
 bool pv_model_imply(pv_model *model, pv_error *error);

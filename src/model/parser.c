@@ -84,12 +84,7 @@ void pv_parser_add_constraint(pv_parser *p, pv_token at, pv_constraint constrain
     pv_lexer_warn(&p->lexer, at, "this constraint has no variable");
   if (model->constraint_count == PV_MAX_CONSTRAINTS)
     pv_lexer_fail(&p->lexer, at, "the model has more than %d constraints", PV_MAX_CONSTRAINTS);
-  if (!pv_parser_ok(p) ||
-      !pv_reserve(&model->constraints, &model->constraint_capacity,
-                  (size_t)model->constraint_count + 1, sizeof constraint, p->lexer.error))
-    return;
-  model->e += constraint.relation != PV_AT_MOST;
-  model->constraints[model->constraint_count++] = constraint;
+  if (pv_parser_ok(p)) pv_model_add(model, constraint);
 }
 
 void pv_parser_add_membership(pv_parser *p, pv_token at, int node, int interval, int guard) {

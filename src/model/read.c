@@ -63,6 +63,8 @@ pv_model *pv_model_parse_as(pv_language language, const char *name, const char *
   model->language = language;
   model->source = pv_format(error, "%s", text);
   if (model->source &&
+      pv_reserve(&model->constraints, &model->constraint_capacity, 1, sizeof(pv_constraint),
+                 error) &&
       pv_dag_init(&model->dag, PV_LIMIT(GRAPH_BYTES) + GRAPH_BYTES_PER_CHARACTER * strlen(text),
                   error)) {
     pv_parser parser = {.model = model, .dag = &model->dag};

@@ -13,8 +13,10 @@ typedef enum {
   PV_DO_SUB,
   PV_DO_MUL,
   PV_DO_DIV,
-  PV_DO_SCALE,     /* z = a * b, for a bounded positive constant b */
-  PV_DO_NEG_SCALE, /* z = a * b, for a bounded negative constant b */
+  PV_DO_SCALE,      /* z = a * b, for a bounded positive constant b */
+  PV_DO_NEG_SCALE,  /* z = a * b, for a bounded negative constant b */
+  PV_DO_ADD_SCALED, /* z = a + k b, for a factor k */
+  PV_DO_SUB_SCALED, /* z = a - k b */
   PV_DO_SQR,
   PV_DO_POWI,
   PV_DO_SQRT,
@@ -33,20 +35,22 @@ typedef enum {
   PV_DO_SIN_COS, /* z = sin a, and b = cos a */
   PV_DO_SCALAR,  /* z = op(a, b), lane by lane through MPFI */
 
-  PV_MEET,           /* z = a */
-  PV_MEET_BELOW,     /* z <= a */
-  PV_MEET_ABOVE,     /* z >= a */
-  PV_MEET_INTEGERS,  /* z is an integer */
-  PV_MEET_NEG,       /* z = -a */
-  PV_MEET_ADD,       /* z = a + b */
-  PV_MEET_SUB,       /* z = a - b */
-  PV_MEET_MUL,       /* z = a * b */
-  PV_UNDO_ADD,       /* z + b = a; narrows b too */
-  PV_UNDO_SUB,       /* z - b = a; narrows b too */
-  PV_UNDO_MUL,       /* z * b = a */
-  PV_UNDO_SCALE,     /* the same, for a bounded positive constant b */
-  PV_UNDO_NEG_SCALE, /* the same, for a bounded negative constant b */
-  PV_UNDO_SQR,       /* these have f(z) = a, where a is within what the forward instruction gave */
+  PV_MEET,            /* z = a */
+  PV_MEET_BELOW,      /* z <= a */
+  PV_MEET_ABOVE,      /* z >= a */
+  PV_MEET_INTEGERS,   /* z is an integer */
+  PV_MEET_NEG,        /* z = -a */
+  PV_MEET_ADD,        /* z = a + b */
+  PV_MEET_SUB,        /* z = a - b */
+  PV_MEET_MUL,        /* z = a * b */
+  PV_UNDO_ADD,        /* z + b = a; narrows b too */
+  PV_UNDO_SUB,        /* z - b = a; narrows b too */
+  PV_UNDO_ADD_SCALED, /* z + k b = a; narrows b too */
+  PV_UNDO_SUB_SCALED, /* z - k b = a; likewise */
+  PV_UNDO_MUL,        /* z * b = a */
+  PV_UNDO_SCALE,      /* the same, for a bounded positive constant b */
+  PV_UNDO_NEG_SCALE,  /* the same, for a bounded negative constant b */
+  PV_UNDO_SQR,        /* these have f(z) = a, where a is within what the forward instruction gave */
   PV_UNDO_SQRT,
   PV_UNDO_ABS,
   PV_UNDO_SIGN,
@@ -80,13 +84,21 @@ typedef struct {
   union {
     pv_op op;
     int count; /* of a skip */
+    int factor;
   };
   int z, a, b; /* slots; an unused one repeats a */
 } pv_instruction;
 
+/* Both are bounded and positive. */
+typedef struct {
+  pv_interval value, inverse;
+} pv_factor;
+
 typedef struct {
   pv_instruction *instructions;
   size_t count, capacity;
+  pv_factor *factors;
+  size_t factor_count, factor_capacity;
 } pv_tape;
 
 typedef struct {
@@ -105,7 +117,8 @@ typedef struct {
 
 static inline pv_tape pv_tape_part(const pv_tape *tape, pv_span span) {
   return (pv_tape){.instructions = span.end ? tape->instructions + span.first : NULL,
-                   .count = span.end - span.first};
+                   .count = span.end - span.first,
+                   .factors = tape->factors};
 }
 
 /* The rule of each operation. */

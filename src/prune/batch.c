@@ -6,6 +6,7 @@ static void destroy(void *state) {
   pv_stages *s = state;
   if (!s) return;
   pv_newton_free(s->newton);
+  pv_sharpener_free(s->sharpener);
   free(s->contracting.cells);
   free(s->waiting.cells);
   pv_slow_free(s->slow);
@@ -23,6 +24,7 @@ static void *create(const pv_plan *plan, pv_error *error) {
                    .n = n,
                    .slots = pv_machine_new(&plan->program, error),
                    .idle = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
+                   .sharpener = plan->shaving.groups ? pv_sharpener_new(plan, error) : NULL,
                    .newton = plan->newton ? pv_newton_new(plan, error) : NULL};
   if (plan->settings.precision) {
     s->slow = pv_slow_new(&plan->program, &plan->model->dag, plan->settings.precision, error);
@@ -72,6 +74,7 @@ static void prune(void *state, const double *boxes, size_t count, pv_outcome *ou
   s->outcome = outcome;
   admit(s, boxes, count);
   pv_stage_hc4(s);
+  if (s->sharpener) pv_stage_sharpen(s);
   if (s->newton)
     pv_stage_newton(s);
   else

@@ -45,8 +45,8 @@ static bool check_rounding(const pv_kernel *kernel, pv_error *error) {
     pv_instruction instruction = {probes[i].code, {PV_ADD}, 2, 0, 1};
     pv_interval slots[3] = {{probes[i].a, probes[i].a}, {probes[i].b, probes[i].b}};
     pv_lane_result result;
-    if (kernel->run(&(pv_program){.slots = 3}, &(pv_tape){&instruction, 1, 1}, slots, &result, 1,
-                    error) &&
+    if (kernel->run(&(pv_program){.slots = 3}, &(pv_tape){.instructions = &instruction, .count = 1},
+                    slots, &result, 1, error) &&
         (slots[2].lo != probes[i].result.lo || slots[2].hi != probes[i].result.hi ||
          !(slots[2].lo < slots[2].hi)))
       pv_error_set(error, PV_FAILED,

@@ -1,6 +1,7 @@
 #include "prune/linear.h"
 
 #include "base/alloc.h"
+#include "prune/sparse.h"
 
 typedef struct {
   vec mid, rad;
@@ -15,6 +16,7 @@ struct pv_linear {
   vec *inverse; /* e x e: C */
   vec *pivots;  /* for each row, the variable that it solves for, or -1 */
   mask *is_pivot;
+  pv_sparse *sparse; /* if the plan has a use for it */
 };
 
 pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) {
@@ -29,8 +31,9 @@ pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) {
                    .partials = pv_alloc(plan->model->partial_count, sizeof(ball), error),
                    .residuals = pv_alloc(e, sizeof(ball), error),
                    .box = pv_alloc(n, sizeof(ball), error),
-                   .reduced = pv_alloc(e * m, sizeof(vec), error),
-                   .inverse = pv_alloc(e * e, sizeof(vec), error),
+                   .reduced = pv_alloc_untouched(plan->dense ? e * m : 0, sizeof(vec), error),
+                   .inverse = pv_alloc_untouched(plan->dense ? e * e : 0, sizeof(vec), error),
+                   .sparse = plan->sparse ? pv_sparse_new(plan, error) : NULL,
                    .pivots = pv_alloc(e, sizeof(vec), error),
                    .is_pivot = pv_alloc(m, sizeof(mask), error)};
   if (pv_ok(error)) return l;
@@ -47,6 +50,7 @@ void pv_linear_free(pv_linear *l) {
   free(l->inverse);
   free(l->pivots);
   free(l->is_pivot);
+  pv_sparse_free(l->sparse);
   free(l);
 }
 
@@ -163,14 +167,12 @@ PV_INLINE solution solve_row(const pv_linear *l, size_t k, const unsigned *solve
                     .noise = iv_width(residual)};
 }
 
-pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
-                       unsigned *solved) {
-  const pv_linear copy = *linear, *l = &copy; /* which no store can alias */
+/* Other lanes keep their slots. */
+PV_INLINE pv_step dense_step(const pv_linear *l, pv_slot *slots, size_t v, unsigned lanes,
+                             unsigned *solved) {
   const int *candidates = l->plan->candidates;
-  pv_step step = {lanes & mask_bits(load(l, slots, v)), PV_ALL_LANES, vec_zero()};
-  for (size_t j = 0; j < l->n; j++) solved[j] = 0;
-  for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[candidates[c]] = PV_ALL_LANES;
-  if (!step.valid) return step;
+  pv_step step = {lanes, lanes, vec_zero()};
+  if (!lanes) return step;
   start_elimination(l);
   for (size_t k = 0; k < l->e; k++) {
     eliminate(l, k);
@@ -184,11 +186,80 @@ pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lan
     step.noise = vec_max(row.noise, step.noise);
     for (size_t c = 0; c < l->m; c++) {
       const int j = candidates[c];
-      const mask own = vec_eq(l->pivots[k], vec_set(j));
+      const mask own = vec_eq(l->pivots[k], vec_set(j)) & mask_from_bits(lanes);
       slots[j][v] = iv_select(own, iv_add(iv_point(l->box[j].mid), row.offset), slots[j][v]);
       l->box[j].rad = vec_select(own, iv_magnitude(row.offset), l->box[j].rad);
     }
   }
   step.regular &= step.valid;
   return step;
+}
+
+/* Without preconditioning an image can be far too wide. Whether to pay for that instead: only a
+ * narrow box is worth it, and not if the image is good. */
+static bool wants_dense_step(const pv_linear *l, unsigned lane, pv_sparse_result sparse) {
+  double radius = 0, image = 0, size = 1;
+  for (size_t c = 0; c < l->m; c++) {
+    const ball *own = &l->box[l->plan->candidates[c]];
+    radius = pv_larger(own->rad[lane], radius);
+    size = pv_larger(fabs(own->mid[lane]), size);
+    if (sparse.valid) image = pv_larger(pair_width(sparse.image[c]), image);
+  }
+  const bool good = sparse.valid && image < pv_larger(radius, 1e-9 * size);
+  return l->plan->dense &&
+         (sparse.too_full || (!good && radius <= pv_larger(1e-3 * size, l->plan->settings.eps[0])));
+}
+
+static pv_step sparse_steps(const pv_linear *l, pv_slot *slots, size_t v, unsigned lanes,
+                            unsigned *dense) {
+  pv_step step = {0, 0, vec_zero()};
+  *dense = 0;
+  PV_EACH_LANE (lane, lanes) {
+    const pv_sparse_result result = pv_sparse_step(l->sparse, slots, v * PV_LANES + lane);
+    if (wants_dense_step(l, lane, result)) {
+      *dense |= 1U << lane;
+    } else if (result.valid) {
+      for (size_t c = 0; c < l->m; c++)
+        pair_put(slots[l->plan->candidates[c]], v * PV_LANES + lane, result.image[c]);
+      step.valid = step.regular |= 1U << lane;
+      step.noise[lane] = result.noise;
+    }
+  }
+  return step;
+}
+
+pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
+                       unsigned *solved) {
+  const pv_linear copy = *linear, *l = &copy; /* which no store can alias */
+  lanes &= mask_bits(load(l, slots, v));
+  for (size_t j = 0; j < l->n; j++) solved[j] = 0;
+  for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[l->plan->candidates[c]] = PV_ALL_LANES;
+  const pv_step sparse =
+      l->sparse ? sparse_steps(linear, slots, v, lanes, &lanes) : (pv_step){0, 0, vec_zero()};
+  const pv_step dense = dense_step(l, slots, v, lanes, solved);
+  return (pv_step){dense.valid | sparse.valid, dense.regular | sparse.regular,
+                   vec_select(mask_from_bits(lanes), dense.noise, sparse.noise)};
+}
+
+vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states) {
+  const pv_plan *plan = linear->plan;
+  const pv_partial *partials = plan->model->partials;
+  vec *sums = linear->pivots, best = vec_zero(), choice = vec_zero();
+  for (size_t i = 0; i < linear->e; i++) sums[i] = vec_set(0x1p-900);
+  for (size_t t = 0; t < plan->model->partial_count; t++) {
+    linear->partials[t].rad = iv_magnitude(slots[plan->program.partial_slots[t]][v]) *
+                              iv_width(slots[partials[t].variable][v]);
+    sums[partials[t].equation] += linear->partials[t].rad;
+  }
+  vec total = vec_zero();
+  for (size_t i = 0; i < linear->e; i++) total += sums[i], sums[i] = 1.0 / sums[i];
+  for (size_t j = 0, t = 0; j < linear->n; j++) {
+    vec share = vec_zero();
+    for (; t < plan->column_ends[j]; t++)
+      share += linear->partials[t].rad * sums[partials[t].equation];
+    choice = vec_select(vec_lt(best, share), (vec)((vec_bits){0} + j), choice);
+    best = vec_max(share, best);
+  }
+  return vec_select(vec_lt(total, vec_set(INFINITY)),
+                    (vec)(((vec_bits)states >> 32 << 32) | (vec_bits)choice), states);
 }

@@ -27,4 +27,9 @@ void pv_linear_free(pv_linear *linear) PV_PER_ISA(pv_linear_free);
 pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
                        unsigned *solved) PV_PER_ISA(pv_linear_step);
 
+/* From the same slots: the search states, with the variable to split next set to the one that has
+ * the largest share in the equations' ranges, where those are bounded. */
+vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states)
+    PV_PER_ISA(pv_linear_smear);
+
 #endif

@@ -23,6 +23,20 @@ PV_INLINE pv_lanes settle(ivec *z, size_t v, ivec value) {
   return lanes_at(iv_is_empty(value), v);
 }
 
+/* Narrows both terms of first + k second = sum, or of the difference. */
+PV_INLINE pv_lanes undo_scaled(ivec *first, const ivec *sum, ivec *second, pv_factor k, bool minus,
+                               size_t vectors) {
+  const ivec value = iv_of(k.value), inverse = iv_of(k.inverse);
+  pv_lanes empty = 0;
+  for (size_t v = 0; v < vectors; v++) {
+    const ivec term = iv_scale(second[v], value),
+               quotient = iv_scale(iv_sub(sum[v], first[v]), inverse);
+    empty |= settle(first, v, iv_meet(first[v], iv_add(sum[v], minus ? term : iv_neg(term))));
+    empty |= settle(second, v, iv_meet(second[v], minus ? iv_neg(quotient) : quotient));
+  }
+  return empty;
+}
+
 /* Lane by lane, through MPFI */
 
 static pv_flags scalar_forward(pv_op op, ivec *z, const ivec *a, const ivec *b, pv_lanes lanes,
@@ -112,6 +126,15 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
     case PV_DO_MUL: SET(iv_mul(a[v], b[v])); break;
     case PV_DO_SCALE: SET(iv_scale(a[v], b[0])); break;
     case PV_DO_NEG_SCALE: SET(iv_scale(iv_neg(a[v]), iv_neg(b[0]))); break;
+    case PV_DO_ADD_SCALED:
+    case PV_DO_SUB_SCALED: {
+      const ivec k = iv_of(tape->factors[at->factor].value);
+      if (at->code == PV_DO_ADD_SCALED)
+        SET(iv_add(a[v], iv_scale(b[v], k)));
+      else
+        SET(iv_sub(a[v], iv_scale(b[v], k)));
+      break;
+    }
     case PV_DO_SQR: SET(iv_sqr(a[v])); break;
     case PV_DO_POWI: SET(iv_powi(a[v], (unsigned)b->hi[0])); break;
     case PV_DO_DIV:
@@ -180,6 +203,12 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
         flags.empty |= settle(z, v, iv_meet(first, iv_add(difference, second)));
         flags.empty |= settle(b, v, iv_meet(second, iv_sub(first, difference)));
       }
+      break;
+    case PV_UNDO_ADD_SCALED:
+      flags.empty |= undo_scaled(z, a, b, tape->factors[at->factor], false, vectors);
+      break;
+    case PV_UNDO_SUB_SCALED:
+      flags.empty |= undo_scaled(z, a, b, tape->factors[at->factor], true, vectors);
       break;
     case PV_UNDO_MUL: NARROW(iv_mul_rev(z[v], a[v], b[v])); break;
     case PV_UNDO_SCALE: NARROW(iv_meet(z[v], iv_unscale(a[v], b[0]))); break;

@@ -5,7 +5,7 @@
 #include "prune/linear.h"
 #include "prune/stages.h"
 
-enum { MAX_STEPS = 64 };
+enum { MAX_STEPS = 64, NOISY_STEPS = 6 };
 
 struct pv_newton {
   pv_linear *linear;
@@ -72,6 +72,7 @@ typedef struct {
   unsigned alive;      /* the box may still hold a solution */
   unsigned proved;     /* the image is proved for the equations, and is in the initial box */
   unsigned improving;  /* another step may do better */
+  unsigned astride;    /* a square system's root is proved, but not to be in the initial box */
   unsigned root_known; /* a square system's root is in the image, which need not inflate */
 } judgement;
 
@@ -112,7 +113,12 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
   const size_t n = s->n;
   const bool square = s->plan->square;
   const ivec head = pv_columns_load(from, n), tail = pv_columns_load(from, n + 1);
-  const progress last = first ? (progress){head.nlo, vec_set(INFINITY), vec_zero(), vec_zero()}
+  const vec state =
+      first && s->sharpener
+          ? vec_select(mask_from_bits(smooth),
+                       pv_linear_smear(s->newton->linear, s->slots, v, head.nlo), head.nlo)
+          : head.nlo;
+  const progress last = first ? (progress){state, vec_set(INFINITY), vec_zero(), vec_zero()}
                               : (progress){head.nlo, head.hi, tail.nlo, tail.hi};
   const unsigned verdict = mask_bits(vec_lt(vec_zero(), last.verdict)),
                  known = square ? verdict : 0;
@@ -124,7 +130,10 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
    * each value of the free ones f has exactly one zero in W, and it lies in the image. */
   const unsigned unique = mask_bits(c.interior) | known;
   const unsigned root_known = square ? unique : 0;
-  const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * 0.9));
+  /* Where rounding is all that moves the image, one step's distance says nothing of the next. */
+  const mask noisy =
+      vec_le(c.distance, 4 * step.noise) & vec_lt(last.steps, vec_set(square ? NOISY_STEPS : 0));
+  const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * 0.9) | noisy);
   const unsigned in_time = mask_bits(vec_lt(last.steps, vec_set(MAX_STEPS)));
   const mask verdict_now = mask_from_bits(square ? unique : verdict | step.regular);
   return (judgement){
@@ -136,6 +145,7 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
       .proved = unique & mask_bits(c.in_domain),
       .improving =
           step.valid & in_time & ((root_known & mask_bits(c.shrank)) | (~root_known & closer)),
+      .astride = root_known & ~mask_bits(c.in_domain),
       .root_known = root_known};
 }
 
@@ -169,6 +179,51 @@ PV_INLINE const unsigned *variables_to_defer(pv_stages *s, size_t v, const judge
   return s->newton->deferred;
 }
 
+/* Sets a variable to a bound of its domain, in the lanes where it reaches that. */
+PV_INLINE ivec onto_face(ivec x, pv_interval domain) {
+  x = iv_select(vec_le(vec_set(-domain.lo), x.nlo), iv_set(domain.lo, domain.lo), x);
+  return iv_select(vec_le(vec_set(domain.hi), x.hi), iv_set(domain.hi, domain.hi), x);
+}
+
+/* Returns the lanes in which the equations are regular on the box in the slots. */
+static pv_lanes step_in_place(pv_stages *s, size_t count, pv_lanes lanes) {
+  lanes &= evaluate(s, count);
+  pv_lanes regular = 0;
+  for (size_t v = 0; v < pv_vectors_for(count); v++)
+    regular |= (pv_lanes)pv_linear_step(s->newton->linear, s->slots, v, pv_lanes_of(lanes, v),
+                                        s->newton->solved + v * s->n)
+                   .regular
+               << v * PV_LANES;
+  return regular;
+}
+
+/* A root on a face of the initial box has no enclosure inside it but a flat one. The slots hold a
+ * tight image of the root. Inflated, it still has no other zero if the equations are regular there.
+ * So if a step takes its part on the face into itself, the zero that this shows is the root. */
+static pv_lanes prove_on_faces(pv_stages *s, size_t count, pv_lanes lanes, const judgement *steps) {
+  const size_t n = s->n, vectors = pv_vectors_for(count);
+  const pv_variable *variables = s->plan->model->variables;
+  pv_slot *slots = s->slots, *before = s->newton->before;
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++) {
+      const ivec wider =
+          iv_widen(slots[j][v], 4 * (iv_width(slots[j][v]) + steps[v].noise) + 0x1p-500);
+      slots[j][v] = iv_select(mask_from_bits(s->newton->solved[v * n + j]), wider, slots[j][v]);
+    }
+  lanes = step_in_place(s, count, lanes);
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++)
+      slots[j][v] = iv_meet(before[j][v], onto_face(before[j][v], variables[j].domain));
+  lanes = step_in_place(s, count, lanes);
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++) {
+      const mask inside =
+          iv_is_subset(slots[j][v], iv_meet(before[j][v], iv_of(variables[j].domain)));
+      lanes &= ~((pv_lanes)mask_bits(mask_not(inside)) << v * PV_LANES);
+    }
+  return lanes ? lanes & pv_stage_certify(s, count) : 0;
+}
+
 static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
   const size_t n = s->n, vectors = pv_vectors_for(count);
   pv_stage_load(s, &s->waiting, first ? 0 : n + 2, column, count);
@@ -182,6 +237,7 @@ static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
   }
   const pv_lanes feasible = any_proved ? pv_stage_certify(s, count) : 0;
   unsigned undecided[PV_GROUP];
+  pv_lanes astride = 0;
   for (size_t v = 0; v < vectors; v++) {
     const judgement *step = &steps[v];
     /* The image replaces the box, all of whose solutions it holds. A root waits until Newton has
@@ -192,6 +248,12 @@ static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
     undecided[v] = step->alive & ~inner & ~again;
     pv_stage_prove(s, s->slots, v, inner, s->newton->solved + v * n);
     if (again) repeat(s, v, step, again);
+    astride |= (pv_lanes)(undecided[v] & step->astride) << v * PV_LANES;
+  }
+  if (astride) astride = prove_on_faces(s, count, astride, steps);
+  for (size_t v = 0; astride && v < vectors; v++) {
+    pv_stage_prove(s, s->slots, v, pv_lanes_of(astride, v), s->newton->solved + v * n);
+    undecided[v] &= ~pv_lanes_of(astride, v);
   }
   if (s->plan->finds_idle) {
     memcpy(s->slots, s->newton->box, n * sizeof(pv_slot));

@@ -65,8 +65,7 @@ static const char *obstacle_to_proof(const pv_plan *plan) {
   if (model->e > plan->candidate_count)
     return "there are fewer variables to solve for than equations: integers and the projection do "
            "not count";
-  if ((double)model->e * plan->candidate_count > MAX_NEWTON_ENTRIES)
-    return "the system is too large for a dense Newton step";
+  if (!plan->dense && !plan->sparse) return "the system is too large for a dense Newton step";
   return NULL;
 }
 
@@ -91,13 +90,21 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
   plan->unbounded = is_unbounded(model);
   /* Roots at round numbers are common, and one on k cuts would be proved 2^k times. */
   plan->cut = automatic && pv_model_has_roots(model) ? 0.4677 : 0.5;
+  plan->dense = (double)model->e * plan->candidate_count <= MAX_NEWTON_ENTRIES;
+  plan->sparse =
+      plan->square && (!plan->dense || (automatic && model->e >= 32 &&
+                                        model->partial_count <= (size_t)(model->e * model->e / 4)));
   plan->unproved = obstacle_to_proof(plan);
   plan->newton = model->e > 0 && !plan->unproved;
-  return pv_program_compile(&plan->program, model, automatic, error);
+  if (automatic && pv_model_has_roots(model) && pv_shaving_init(&plan->shaving, model, error))
+    pv_relaxation_init(&plan->relaxation, model, error);
+  return pv_ok(error) && pv_program_compile(&plan->program, model, automatic, error);
 }
 
 void pv_plan_clear(pv_plan *plan) {
   pv_program_clear(&plan->program);
+  pv_shaving_clear(&plan->shaving);
+  pv_relaxation_clear(&plan->relaxation);
   free(plan->candidates);
   free(plan->tolerances);
   free(plan->column_ends);

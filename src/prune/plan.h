@@ -4,7 +4,8 @@
 #define PV_PRUNE_PLAN_H
 
 #include "base/boxes.h"
-#include "model/tape.h"
+#include "model/relaxation.h"
+#include "model/shaving.h"
 
 typedef enum { PV_STRATEGY_AUTO, PV_STRATEGY_PAPER } pv_strategy;
 
@@ -36,7 +37,10 @@ typedef struct {
   const pv_model *model;
   pv_settings settings;
   pv_program program;
+  pv_shaving shaving; /* these two may be empty */
+  pv_relaxation relaxation;
   bool newton;          /* whether the equations can be proved */
+  bool sparse, dense;   /* the kinds of step that it may use */
   const char *unproved; /* if there are equations and they cannot, why not */
   int *candidates;      /* the variables that may be solved for */
   int candidate_count;
@@ -64,14 +68,13 @@ bool pv_plan_root(const pv_plan *plan, pv_boxes *boxes, pv_error *error);
 typedef struct {
   int next; /* the variable at which round robin goes on */
   int stage;
-  int rest; /* prunes until it is shaved again */
 } pv_state;
 
 static inline uint64_t pv_state_word(pv_state s) {
-  return (uint64_t)s.rest << 40 | (uint64_t)s.stage << 32 | (uint32_t)s.next;
+  return (uint64_t)s.stage << 32 | (uint32_t)s.next;
 }
 static inline pv_state pv_state_of(uint64_t word) {
-  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), (int)(word >> 40 & 0xff)};
+  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff)};
 }
 
 #endif

@@ -13,16 +13,18 @@
 #include "prune/split.h"
 
 typedef struct pv_newton pv_newton;
+typedef struct pv_sharpener pv_sharpener;
 
 typedef struct {
   const pv_plan *plan;
   size_t n;
   pv_slot *slots;
   pv_pool contracting, waiting;
-  pv_newton *newton;    /* NULL if the plan has no use for it */
-  pv_slow *slow;        /* NULL unless the plan has a precision */
-  pv_interval *one_box; /* its slots */
-  unsigned *idle;       /* for each vector of the group, and each variable, lanes */
+  pv_sharpener *sharpener; /* NULL if the plan has no use for it */
+  pv_newton *newton;       /* NULL if the plan has no use for it */
+  pv_slow *slow;           /* NULL unless the plan has a precision */
+  pv_interval *one_box;    /* its slots */
+  unsigned *idle;          /* for each vector of the group, and each variable, lanes */
   pv_outcome *outcome;
 } pv_stages;
 
@@ -38,6 +40,9 @@ pv_lanes pv_stage_survey(pv_stages *s, size_t count) PV_PER_ISA(pv_stage_survey)
 
 /* Empties `contracting`, and puts the boxes that HC4 cannot drop in `waiting`. */
 void pv_stage_hc4(pv_stages *s) PV_PER_ISA(pv_stage_hc4);
+
+/* Narrows the boxes in `waiting` further, and drops some. */
+void pv_stage_sharpen(pv_stages *s) PV_PER_ISA(pv_stage_sharpen);
 
 /* Empties `waiting` into the outcome. */
 void pv_stage_newton(pv_stages *s) PV_PER_ISA(pv_stage_newton);
@@ -86,6 +91,10 @@ PV_INLINE void pv_stage_split(pv_stages *s, pv_slot *box, size_t v, unsigned lan
     pv_split(s->plan, pv_state_of(((vec_bits)states)[lane]), hints, lane, s->outcome);
   }
 }
+
+/* Release the sharpener after a failure too. */
+pv_sharpener *pv_sharpener_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_sharpener_new);
+void pv_sharpener_free(pv_sharpener *sharpener) PV_PER_ISA(pv_sharpener_free);
 
 pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_newton_new);
 void pv_newton_free(pv_newton *newton) PV_PER_ISA(pv_newton_free);

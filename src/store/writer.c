@@ -48,9 +48,10 @@ static void check_system(pv_writer *w, int result) {
 static void open_file(pv_writer *w) {
   const pv_hdf *file = &w->file;
   w->file = pv_hdf_open(w->path, pv_tally_is_empty(&w->tally) ? PV_HDF_CREATE : PV_HDF_UPDATE,
-                        w->world.comm, &w->failure);
+                        w->world.size > 1 ? w->world.comm : MPI_COMM_NULL, &w->failure);
   w->transfer = PV_HDF(file, "MPI-IO", H5Pcreate(H5P_DATASET_XFER));
-  PV_HDF(file, "MPI-IO", H5Pset_dxpl_mpio(w->transfer, H5FD_MPIO_COLLECTIVE));
+  if (w->world.size > 1)
+    PV_HDF(file, "MPI-IO", H5Pset_dxpl_mpio(w->transfer, H5FD_MPIO_COLLECTIVE));
   check(w);
   w->descriptor = open(w->path, O_WRONLY | O_CLOEXEC);
   check_system(w, w->descriptor);

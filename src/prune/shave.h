@@ -1,0 +1,24 @@
+/* Shaving of one box, with a slice of it in each lane. Compiled once for each instruction set. */
+#ifndef PV_PRUNE_SHAVE_H
+#define PV_PRUNE_SHAVE_H
+
+#include "interval/pair.h"
+#include "model/shaving.h"
+#include "prune/machine.h"
+
+enum { PV_SLICES = PV_GROUP_LANES / PV_SHAVED_AT_ONCE };
+
+/* Vector v of the slices of a bounded interval, which together cover it. */
+PV_INLINE ivec pv_slices(pv_pair a, size_t v) {
+  static const double steps[PV_SLICES + 1] = {0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1};
+  const vec from = vec_load(steps + v * PV_LANES) * pair_width(a) - a.nlo;
+  const vec to = vec_load(steps + v * PV_LANES + 1) * pair_width(a) - a.nlo;
+  return (ivec){-vec_min(from, vec_set(a.hi)), vec_min(to, vec_set(a.hi))};
+}
+
+/* Shaves each variable once, in the slots of the shaving's program. False if no solution is left.
+ */
+bool pv_shave(const pv_shaving *shaving, pv_slot *slots, pv_pair *box, size_t n)
+    PV_PER_ISA(pv_shave);
+
+#endif
