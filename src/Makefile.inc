@@ -13,14 +13,15 @@ libcore_a_SOURCES = \
   src/model/emit.c src/model/emit.h src/model/expression.c src/model/implied.c src/model/joint.c \
   src/model/joint.h src/model/lexer.c src/model/lexer.h src/model/minibex.c src/model/model.c \
   src/model/model.h src/model/normal.c src/model/normal.h src/model/parser.c src/model/parser.h \
-  src/model/print.c src/model/read.c src/model/realpaver.c src/model/relaxation.c \
-  src/model/relaxation.h src/model/shaving.c src/model/shaving.h src/model/source.c \
-  src/model/source.h src/model/symbols.c src/model/symbols.h src/model/tape.c src/model/tape.h \
-  src/model/value.c src/model/values.c src/model/values.h src/model/walk.c src/model/walk.h \
-  src/prune/kernel.c src/prune/kernel.h src/prune/linear.h src/prune/machine.h src/prune/plan.c \
-  src/prune/plan.h src/prune/pool.h src/prune/pruner.c src/prune/pruner.h src/prune/relax.h \
-  src/prune/shave.h src/prune/simplex.h src/prune/slow.c src/prune/slow.h src/prune/sparse.h \
-  src/prune/split.c src/prune/split.h src/prune/stages.h \
+  src/model/period.c src/model/print.c src/model/read.c src/model/realpaver.c \
+  src/model/relaxation.c src/model/relaxation.h src/model/shaving.c src/model/shaving.h \
+  src/model/source.c src/model/source.h src/model/symbols.c src/model/symbols.h src/model/tape.c \
+  src/model/tape.h src/model/value.c src/model/values.c src/model/values.h src/model/walk.c \
+  src/model/walk.h \
+  src/prune/advice.h src/prune/kernel.c src/prune/kernel.h src/prune/linear.h src/prune/machine.h \
+  src/prune/plan.c src/prune/plan.h src/prune/pool.h src/prune/pruner.c src/prune/pruner.h \
+  src/prune/relax.h src/prune/shave.h src/prune/simplex.h src/prune/slow.c src/prune/slow.h \
+  src/prune/sparse.h src/prune/split.c src/prune/split.h src/prune/stages.h \
   src/search/estimate.c src/search/estimate.h src/search/queue.c src/search/queue.h \
   src/search/search.c src/search/search.h \
   src/cluster/balance.c src/cluster/balance.h src/cluster/ballot.c src/cluster/ballot.h \

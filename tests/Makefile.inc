@@ -18,10 +18,11 @@ libsupport_a_CFLAGS = $(AM_CFLAGS)
 TEST_LIBS = libsupport.a
 
 if SIMDE
-# The AVX-512 kernel on AVX2 hardware.
+# The AVX-512 kernel on AVX2 hardware. GCC 12 crashes when it sinks code on the emulated vectors.
 check_LIBRARIES += libemulated.a
 libemulated_a_SOURCES = $(LANE_SOURCES)
-libemulated_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DPV_ISA_AVX512 -DPV_ISA_EMULATED -Wno-psabi
+libemulated_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DPV_ISA_AVX512 -DPV_ISA_EMULATED -Wno-psabi \
+  -fno-tree-sink
 libsupport_a_CFLAGS += -DPV_HAVE_EMULATION
 TEST_LIBS += libemulated.a
 endif
@@ -34,7 +35,8 @@ SYSTEM_TESTS = \
   tests/system/test_closed_forms.py tests/system/test_layouts.py tests/system/test_format.py \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
-  tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py
+  tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py \
+  tests/system/test_periodic.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)

@@ -23,11 +23,14 @@ static void note_comment(pv_lexer *lexer, const char *at, const char *end) {
   lexer->last_noted = at;
   const pv_token word = {PV_TOKEN_NAME, at, 1 + strspn(at + 1, NAME_CHARACTERS)};
   const char *rest = at + word.length;
-  if (!pv_token_is_keyword(word, "@project"))
-    pv_lexer_warn(lexer, word, "'%.*s' is ignored: the only directive is @project", PV_QUOTE(word));
-  else if (pv_reserve(&lexer->projections, &lexer->projection_capacity, lexer->projection_count + 1,
+  const bool periodic = pv_token_is_keyword(word, "@periodic");
+  if (!periodic && !pv_token_is_keyword(word, "@project"))
+    pv_lexer_warn(lexer, word, "'%.*s' is ignored: the directives are @project and @periodic",
+                  PV_QUOTE(word));
+  else if (pv_reserve(&lexer->directives, &lexer->directive_capacity, lexer->directive_count + 1,
                       sizeof word, lexer->error))
-    lexer->projections[lexer->projection_count++] = (pv_token){0, rest, (size_t)(end - rest)};
+    lexer->directives[lexer->directive_count++] =
+        (pv_token){periodic ? PV_PERIODIC : PV_PROJECTED, rest, (size_t)(end - rest)};
 }
 
 static const char *skip_layout(pv_lexer *lexer, const char *at) {
@@ -115,7 +118,7 @@ void pv_lexer_start(pv_lexer *lexer, const char *name, pv_model *model, pv_error
   pv_lexer_next(lexer);
 }
 
-void pv_lexer_clear(pv_lexer *lexer) { free(lexer->projections); }
+void pv_lexer_clear(pv_lexer *lexer) { free(lexer->directives); }
 
 bool pv_lexer_accept(pv_lexer *lexer, int kind) {
   if (lexer->token.kind != kind) return false;

@@ -31,8 +31,8 @@ typedef struct {
   const char *tight_comma; /* the last comma between two digits, which may be a decimal one */
   bool has_hash_comment, has_slash_comment;
   const char *last_noted; /* the last comment seen, so that loops note each once */
-  pv_token *projections;  /* the lists of the @project comments */
-  size_t projection_count, projection_capacity;
+  pv_token *directives;   /* the lists of the @ comments, each with its pv_mark for a kind */
+  size_t directive_count, directive_capacity;
   const char *warned_at[PV_MAX_WARNINGS];
 } pv_lexer;
 

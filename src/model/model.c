@@ -33,31 +33,35 @@ void pv_model_free(pv_model *model) {
   free(model);
 }
 
-static bool project_one(pv_model *model, const char *name, size_t length, pv_error *error) {
+static bool mark_one(pv_model *model, pv_mark mark, const char *name, size_t length,
+                     pv_error *error) {
   bool found = false;
   for (int i = 0; i < model->n; i++) {
     const char *own = model->variables[i].name;
     if (strncmp(own, name, length) == 0 && (own[length] == '\0' || own[length] == '('))
-      found = model->variables[i].projected = true;
+      found = *(mark == PV_PERIODIC ? &model->variables[i].periodic
+                                    : &model->variables[i].projected) = true;
   }
-  return found ||
-         PV_FAIL(error, PV_BAD_INPUT, "cannot project on '%.*s': the model has no such variable",
-                 (int)pv_min_size(length, 80), name);
+  return found || PV_FAIL(error, PV_BAD_INPUT, "cannot %s '%.*s': the model has no such variable",
+                          mark == PV_PERIODIC ? "give a period to" : "project on",
+                          (int)pv_min_size(length, 80), name);
 }
 
 static bool separates(char c) { return c == ',' || isspace((unsigned char)c); }
 
-bool pv_model_project(pv_model *model, const char *names, size_t length, pv_error *error) {
+bool pv_model_mark(pv_model *model, pv_mark mark, const char *names, size_t length,
+                   pv_error *error) {
   size_t count = 0;
   for (size_t start = 0, end = 0; start < length; start = end + 1) {
     bool inside = false; /* the parentheses of m(1,2) */
     for (end = start; end < length && (inside || !separates(names[end])); end++)
       inside = names[end] == '(' || (inside && names[end] != ')');
     if (end == start) continue;
-    if (!project_one(model, names + start, end - start, error)) return false;
+    if (!mark_one(model, mark, names + start, end - start, error)) return false;
     count++;
   }
-  return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "the projection names no variable");
+  return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "%s names no variable",
+                              mark == PV_PERIODIC ? "@periodic" : "the projection");
 }
 
 bool pv_model_has_roots(const pv_model *model) {

@@ -2,6 +2,7 @@
 #ifndef PV_MODEL_MODEL_H
 #define PV_MODEL_MODEL_H
 
+#include <math.h>
 #include <stdio.h>
 
 #include "model/dag.h"
@@ -22,6 +23,7 @@ typedef struct {
   pv_interval domain;
   int relative_tolerance, absolute_tolerance; /* constants that replace eps, or PV_NO_NODE */
   bool integer, projected;
+  bool periodic; /* its domain is a period of the constraints */
 } pv_variable;
 
 static inline pv_variable pv_variable_over(const pv_dag *dag, int domain) {
@@ -29,6 +31,11 @@ static inline pv_variable pv_variable_over(const pv_dag *dag, int domain) {
                        .domain = dag->nodes[domain].value,
                        .relative_tolerance = PV_NO_NODE,
                        .absolute_tolerance = PV_NO_NODE};
+}
+
+/* What an inner box must stay within. */
+static inline pv_interval pv_variable_limits(const pv_variable *v) {
+  return v->periodic ? (pv_interval){-INFINITY, INFINITY} : v->domain;
 }
 
 /* PV_INTEGRAL is an equation whose right side is the integer nearest to its left. */
@@ -71,9 +78,15 @@ pv_model *pv_model_parse_as(pv_language language, const char *name, const char *
                             pv_error *error);
 void pv_model_free(pv_model *model);
 
-/* Makes the variables in a comma-separated list the projection, beside those that already are.
- * A vector's name means all its components. */
-bool pv_model_project(pv_model *model, const char *names, size_t length, pv_error *error);
+typedef enum { PV_PROJECTED, PV_PERIODIC } pv_mark;
+
+/* Marks the variables in a comma-separated list, beside those that already are. A vector's name
+ * means all its components. */
+bool pv_model_mark(pv_model *model, pv_mark mark, const char *names, size_t length,
+                   pv_error *error);
+
+/* Fails unless each periodic variable's domain is certainly a period. */
+bool pv_model_check_periods(const pv_model *model, pv_error *error);
 
 /* Fills `residuals` and `partials`. They are valid wherever every operation of the equations is
  * smooth. */

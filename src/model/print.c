@@ -228,11 +228,12 @@ static void print_header(const printer *p) {
   const char *comment = is_minibex(p) ? "//" : "#";
   (void)fprintf(p->out, "%s variables: %d, equations: %d, inequalities: %d", comment, model->n,
                 model->e, model->constraint_count - model->e);
-  for (int i = 0, count = 0; i < model->n; i++) {
-    if (!model->variables[i].projected) continue;
-    if (!count++) (void)fprintf(p->out, "\n%s @project", comment);
-    (void)fprintf(p->out, "%s %s", count > 1 ? "," : "", model->variables[i].name);
-  }
+  for (int periodic = 0; periodic < 2; periodic++)
+    for (int i = 0, count = 0; i < model->n; i++) {
+      if (!(periodic ? model->variables[i].periodic : model->variables[i].projected)) continue;
+      if (!count++) (void)fprintf(p->out, "\n%s @%s", comment, periodic ? "periodic" : "project");
+      (void)fprintf(p->out, "%s %s", count > 1 ? "," : "", model->variables[i].name);
+    }
   put(p, "\n");
 }
 

@@ -39,13 +39,17 @@ static pv_language language_of(const char *text) {
   return minibex || slashes ? PV_MINIBEX : PV_REALPAVER;
 }
 
-static void apply_projections(pv_lexer *lexer) {
-  for (size_t i = 0; i < lexer->projection_count && pv_ok(lexer->error); i++) {
-    const pv_token list = lexer->projections[i];
-    pv_error unknown = {0};
-    if (!pv_model_project(lexer->model, list.text, list.length, &unknown))
-      pv_lexer_fail(lexer, list, "%s", unknown.message);
+static void apply_directives(pv_lexer *lexer) {
+  const pv_token *periodic = NULL;
+  pv_error fault = {0};
+  for (size_t i = 0; i < lexer->directive_count && pv_ok(lexer->error); i++) {
+    const pv_token *list = &lexer->directives[i];
+    if (!pv_model_mark(lexer->model, (pv_mark)list->kind, list->text, list->length, &fault))
+      pv_lexer_fail(lexer, *list, "%s", fault.message);
+    if (list->kind == PV_PERIODIC && !periodic) periodic = list;
   }
+  if (periodic && pv_ok(lexer->error) && !pv_model_check_periods(lexer->model, &fault))
+    pv_lexer_fail(lexer, *periodic, "%s", fault.message);
 }
 
 /* The graph's own refusals have no place in the text yet. */
@@ -71,7 +75,7 @@ pv_model *pv_model_parse_as(pv_language language, const char *name, const char *
     pv_lexer_start(&parser.lexer, name, model, error);
     (language == PV_MINIBEX ? pv_parse_minibex : pv_parse_realpaver)(&parser);
     pv_parser_leave(&parser, 0);
-    apply_projections(&parser.lexer);
+    apply_directives(&parser.lexer);
     if (pv_ok(error) && pv_model_differentiate(model, error)) pv_model_imply(model, error);
     locate_error(&parser.lexer);
     pv_symbols_clear(&parser.symbols);

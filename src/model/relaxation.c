@@ -5,7 +5,7 @@
 #include "model/normal.h"
 
 /* The linear program is dense. */
-enum { MOST_ENTRIES = 1 << 20, MOST_TERMS = 1 << 20 };
+enum { MOST_ENTRIES = 1 << 18, MOST_TERMS = 1 << 20 };
 
 /* What is known of a node of the normal form. */
 typedef struct {

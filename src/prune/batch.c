@@ -63,7 +63,8 @@ static void conclude(pv_stages *s) {
     for (size_t v = 0; v < pv_vectors_for(count); v++) {
       const vec states = pv_columns_load(pv_pool_at(&s->waiting, column + v * PV_LANES), s->n).nlo;
       pv_stage_prove(s, s->slots, v, pv_lanes_of(inner, v), NULL);
-      pv_stage_split(s, s->slots, v, pv_lanes_of(pv_first_lanes(count) & ~inner, v), NULL, states);
+      pv_stage_split(s, s->slots, v, pv_lanes_of(pv_first_lanes(count) & ~inner, v), NULL,
+                     vec_zero(), states);
     }
   }
   s->waiting.count = 0;

@@ -1,4 +1,4 @@
-/* HC4: forward-backward passes over all constraints, until no width shrinks by over 1%. */
+/* HC4: forward-backward passes over all constraints, while some width shrinks enough. */
 #include "prune/stages.h"
 
 /* Sends on the boxes of vector v, which came from `before`. */
@@ -7,7 +7,8 @@ PV_INLINE void route(pv_stages *s, pv_columns before, size_t v, unsigned alive) 
   pv_slot *box = s->slots;
   unsigned again = 0;
   for (size_t j = 0; j < n; j++)
-    again |= mask_bits(vec_lt(iv_width(box[j][v]), iv_width(pv_columns_load(before, j)) * 0.99));
+    again |= mask_bits(
+        vec_lt(iv_width(box[j][v]), iv_width(pv_columns_load(before, j)) * s->plan->stall));
   const ivec state = pv_columns_load(before, n);
   const unsigned lanes[2] = {alive & again, alive & ~again};
   pv_pool *pools[2] = {&s->contracting, &s->waiting};

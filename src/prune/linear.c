@@ -1,6 +1,7 @@
 #include "prune/linear.h"
 
 #include "base/alloc.h"
+#include "prune/advice.h"
 #include "prune/sparse.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ struct pv_linear {
   vec *inverse; /* e x e: C */
   vec *pivots;  /* for each row, the variable that it solves for, or -1 */
   mask *is_pivot;
+  vec *notes;        /* 3 x n, for the adviser */
   pv_sparse *sparse; /* if the plan has a use for it */
 };
 
@@ -35,6 +37,7 @@ pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) {
                    .inverse = pv_alloc_untouched(plan->dense ? e * e : 0, sizeof(vec), error),
                    .sparse = plan->sparse ? pv_sparse_new(plan, error) : NULL,
                    .pivots = pv_alloc(e, sizeof(vec), error),
+                   .notes = pv_alloc(3 * n, sizeof(vec), error),
                    .is_pivot = pv_alloc(m, sizeof(mask), error)};
   if (pv_ok(error)) return l;
   pv_linear_free(l);
@@ -50,6 +53,7 @@ void pv_linear_free(pv_linear *l) {
   free(l->inverse);
   free(l->pivots);
   free(l->is_pivot);
+  free(l->notes);
   pv_sparse_free(l->sparse);
   free(l);
 }
@@ -138,7 +142,7 @@ typedef struct {
 } solution;
 
 /* Row k reads r + d (p - w)[pivot] + the sum over other j of a[j] (p - w)[j] = 0. Each other term
- * is at most |a[j]| times the radius of variable j. */
+ * is at most |a[j]| times the radius of variable j. The first notes are set to each |a[j]|. */
 PV_INLINE solution solve_row(const pv_linear *l, size_t k, const unsigned *solved) {
   const pv_partial *partials = l->plan->model->partials;
   const size_t *column_ends = l->plan->column_ends;
@@ -153,7 +157,7 @@ PV_INLINE solution solve_row(const pv_linear *l, size_t k, const unsigned *solve
       sum = dot_add(sum, c[partials[t].equation], l->partials[t]);
     const ivec a = iv_widen(sum.mid, sum.rad);
     const mask own = vec_eq(pivot, vec_set((double)j));
-    const vec size = vec_select(own, vec_zero(), iv_magnitude(sum.mid) + sum.rad);
+    const vec size = vec_select(own, vec_zero(), l->notes[j] = iv_magnitude(sum.mid) + sum.rad);
     diagonal = iv_select(own, a, diagonal);
     others = vec_fma(size, l->box[j].rad, others);
     coupling = vec_select(mask_from_bits(solved[j]), coupling + size, coupling);
@@ -167,31 +171,48 @@ PV_INLINE solution solve_row(const pv_linear *l, size_t k, const unsigned *solve
                     .noise = iv_width(residual)};
 }
 
+/* Returns the lanes in which the image is in its domain. */
+PV_INLINE mask store_image(const pv_linear *l, pv_slot *slots, size_t v, vec pivot, mask lanes,
+                           ivec offset) {
+  mask inside = lanes;
+  for (size_t c = 0; c < l->m; c++) {
+    const int j = l->plan->candidates[c];
+    const mask own = vec_eq(pivot, vec_set(j)) & lanes;
+    slots[j][v] = iv_select(own, iv_add(iv_point(l->box[j].mid), offset), slots[j][v]);
+    l->box[j].rad = vec_select(own, iv_magnitude(offset), l->box[j].rad);
+    inside &= iv_is_subset(slots[j][v], iv_of(pv_variable_limits(&l->plan->model->variables[j]))) |
+              mask_not(own);
+  }
+  return inside;
+}
+
 /* Other lanes keep their slots. */
 PV_INLINE pv_step dense_step(const pv_linear *l, pv_slot *slots, size_t v, unsigned lanes,
-                             unsigned *solved) {
-  const int *candidates = l->plan->candidates;
-  pv_step step = {lanes, lanes, vec_zero()};
+                             unsigned *solved, const vec *eps) {
+  pv_step step = {.valid = lanes, .regular = lanes};
   if (!lanes) return step;
   start_elimination(l);
   for (size_t k = 0; k < l->e; k++) {
     eliminate(l, k);
     for (size_t c = 0; c < l->m; c++)
-      solved[candidates[c]] |= step.valid & mask_bits(l->is_pivot[c]);
+      solved[l->plan->candidates[c]] |= lanes & mask_bits(l->is_pivot[c]);
   }
-  for (size_t k = 0; k < l->e && step.valid; k++) {
+  pv_adviser adviser = {l->plan->model,      solved, l->notes + l->n, l->notes,
+                        l->notes + 2 * l->n, {0}};
+  for (size_t j = 0; eps && j < l->n; j++)
+    adviser.radii[j] = l->box[j].rad, adviser.influences[j] = vec_zero();
+  for (size_t k = 0; k < l->e && (step.valid || eps); k++) {
     const solution row = solve_row(l, k, solved);
+    const mask regular = row.valid & row.regular;
+    const mask inside = store_image(l, slots, v, l->pivots[k], mask_from_bits(lanes), row.offset);
     step.valid &= mask_bits(row.valid);
-    step.regular &= mask_bits(row.regular);
+    step.regular &= mask_bits(regular);
     step.noise = vec_max(row.noise, step.noise);
-    for (size_t c = 0; c < l->m; c++) {
-      const int j = candidates[c];
-      const mask own = vec_eq(l->pivots[k], vec_set(j)) & mask_from_bits(lanes);
-      slots[j][v] = iv_select(own, iv_add(iv_point(l->box[j].mid), row.offset), slots[j][v]);
-      l->box[j].rad = vec_select(own, iv_magnitude(row.offset), l->box[j].rad);
-    }
+    if (eps) pv_advise_row(&adviser, l->pivots[k], regular, regular & inside);
   }
-  step.regular &= step.valid;
+  if (eps)
+    step.advice = vec_select(mask_from_bits(lanes),
+                             pv_advice(&adviser, mask_from_bits(step.regular), *eps), vec_zero());
   return step;
 }
 
@@ -212,7 +233,7 @@ static bool wants_dense_step(const pv_linear *l, unsigned lane, pv_sparse_result
 
 static pv_step sparse_steps(const pv_linear *l, pv_slot *slots, size_t v, unsigned lanes,
                             unsigned *dense) {
-  pv_step step = {0, 0, vec_zero()};
+  pv_step step = {0};
   *dense = 0;
   PV_EACH_LANE (lane, lanes) {
     const pv_sparse_result result = pv_sparse_step(l->sparse, slots, v * PV_LANES + lane);
@@ -229,16 +250,15 @@ static pv_step sparse_steps(const pv_linear *l, pv_slot *slots, size_t v, unsign
 }
 
 pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
-                       unsigned *solved) {
+                       unsigned *solved, const vec *eps) {
   const pv_linear copy = *linear, *l = &copy; /* which no store can alias */
   lanes &= mask_bits(load(l, slots, v));
   for (size_t j = 0; j < l->n; j++) solved[j] = 0;
   for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[l->plan->candidates[c]] = PV_ALL_LANES;
-  const pv_step sparse =
-      l->sparse ? sparse_steps(linear, slots, v, lanes, &lanes) : (pv_step){0, 0, vec_zero()};
-  const pv_step dense = dense_step(l, slots, v, lanes, solved);
+  const pv_step sparse = l->sparse ? sparse_steps(linear, slots, v, lanes, &lanes) : (pv_step){0};
+  const pv_step dense = dense_step(l, slots, v, lanes, solved, eps);
   return (pv_step){dense.valid | sparse.valid, dense.regular | sparse.regular,
-                   vec_select(mask_from_bits(lanes), dense.noise, sparse.noise)};
+                   vec_select(mask_from_bits(lanes), dense.noise, sparse.noise), dense.advice};
 }
 
 vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states) {
@@ -247,9 +267,11 @@ vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states) {
   vec *sums = linear->pivots, best = vec_zero(), choice = vec_zero();
   for (size_t i = 0; i < linear->e; i++) sums[i] = vec_set(0x1p-900);
   for (size_t t = 0; t < plan->model->partial_count; t++) {
-    linear->partials[t].rad = iv_magnitude(slots[plan->program.partial_slots[t]][v]) *
-                              iv_width(slots[partials[t].variable][v]);
-    sums[partials[t].equation] += linear->partials[t].rad;
+    const ivec partial = slots[plan->program.partial_slots[t]][v];
+    const vec width = iv_width(slots[partials[t].variable][v]),
+              range = iv_magnitude(partial) * width;
+    linear->partials[t].rad = iv_width(partial) * width + 0.01 * range;
+    sums[partials[t].equation] += range;
   }
   vec total = vec_zero();
   for (size_t i = 0; i < linear->e; i++) total += sums[i], sums[i] = 1.0 / sums[i];

@@ -16,6 +16,7 @@ typedef struct {
   unsigned valid;   /* lanes in which the step could be made; others have no results */
   unsigned regular; /* lanes in which df/dY is regular: C df/dY is diagonally dominant */
   vec noise;        /* how much of an image's width is rounding error in f(w) */
+  vec advice;       /* if it was asked for; see split.h */
 } pv_step;
 
 pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_linear_new);
@@ -23,12 +24,14 @@ void pv_linear_free(pv_linear *linear) PV_PER_ISA(pv_linear_free);
 
 /* Works on these lanes of vector v of the slots, which hold W, the residuals at iv_midpoint(W), and
  * the partials over W. Sets solved[j] to the lanes that solve for variable j, and in those lanes
- * replaces it by its image, which holds that coordinate of every zero in W. */
+ * replaces it by its image, which holds that coordinate of every zero in W. Unless `eps` is NULL it
+ * also gives advice. */
 pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
-                       unsigned *solved) PV_PER_ISA(pv_linear_step);
+                       unsigned *solved, const vec *eps) PV_PER_ISA(pv_linear_step);
 
-/* From the same slots: the search states, with the variable to split next set to the one that has
- * the largest share in the equations' ranges, where those are bounded. */
+/* From the same slots: the search states, with the variable to split next set to the one that is to
+ * blame for most of the equations' ranges, where those are bounded. Its linear part hardly counts,
+ * since the relaxation is exact in that. */
 vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states)
     PV_PER_ISA(pv_linear_smear);
 

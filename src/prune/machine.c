@@ -72,7 +72,8 @@ PV_INLINE void waves(ivec *sine, ivec *cosine, const ivec *a, size_t vectors, pv
   pv_lanes narrow_and_far = 0;
   for (size_t v = 0; v < vectors; v++) {
     const mask far = iv_trig_is_far(a[v]);
-    const pv_reduced lo = trig_reduce(-a[v].nlo), hi = trig_reduce(a[v].hi);
+    const pv_reduced lo = trig_reduce(-a[v].nlo),
+                     hi = mask_bits(vec_lt(-a[v].nlo, a[v].hi)) ? trig_reduce(a[v].hi) : lo;
     if (sine) sine[v] = iv_select(far, iv_set(-1, 1), trig_between(lo, hi, PV_SINE));
     if (cosine) cosine[v] = iv_select(far, iv_set(-1, 1), trig_between(lo, hi, PV_COSINE));
     narrow_and_far |= lanes_at(far & vec_lt(iv_width(a[v]), vec_set(7)), v);

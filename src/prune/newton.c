@@ -2,6 +2,8 @@
  *
  * W starts as the box. At all times W holds every solution in the box: an image holds every zero in
  * W, and inflating only adds points. */
+#include <float.h>
+
 #include "prune/linear.h"
 #include "prune/stages.h"
 
@@ -12,7 +14,6 @@ struct pv_newton {
   pv_slot *before;  /* W as it went into the step */
   pv_slot *box;     /* the box, narrowed by the images */
   unsigned *solved; /* for each vector of the group, and each variable, lanes */
-  unsigned *deferred;
 };
 
 /* What a box carries between steps. In the pool it follows the box, and W follows it. */
@@ -20,7 +21,7 @@ typedef struct {
   vec state;
   vec distance; /* from the last W to its image */
   vec steps;
-  vec verdict; /* 1 once a square system's root is proved, or df/dY was regular in another; else 0
+  vec verdict; /* in a square system, 1 once its root is proved; in another, the first step's advice
                 */
 } progress;
 
@@ -28,11 +29,12 @@ pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) {
   const size_t n = (size_t)plan->model->n;
   pv_newton *newton = pv_alloc(1, sizeof *newton, error);
   if (!newton) return NULL;
-  *newton = (pv_newton){.linear = pv_linear_new(plan, error),
-                        .before = pv_alloc(n, sizeof(pv_slot), error),
-                        .box = pv_alloc(n, sizeof(pv_slot), error),
-                        .solved = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
-                        .deferred = pv_alloc(n, sizeof(unsigned), error)};
+  *newton = (pv_newton){
+      .linear = pv_linear_new(plan, error),
+      .before = pv_alloc(n, sizeof(pv_slot), error),
+      .box = pv_alloc(n, sizeof(pv_slot), error),
+      .solved = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
+  };
   if (pv_ok(error)) return newton;
   pv_newton_free(newton);
   return NULL;
@@ -44,7 +46,6 @@ void pv_newton_free(pv_newton *newton) {
   free(newton->before);
   free(newton->box);
   free(newton->solved);
-  free(newton->deferred);
   free(newton);
 }
 
@@ -78,7 +79,9 @@ typedef struct {
 
 typedef struct {
   mask empty, interior, in_domain, shrank;
-  vec distance;
+  mask outside; /* so much of the image is outside the initial box that no later one will be inside
+                 */
+  vec distance, magnitude;
 } comparison;
 
 /* Narrows the box by the image, in the `valid` lanes, and compares the image with W. In the lanes
@@ -89,7 +92,7 @@ PV_INLINE comparison compare(pv_stages *s, pv_columns from, size_t v, mask valid
   const pv_newton newton = *s->newton;
   pv_slot *slots = s->slots;
   const mask none = mask_from_bits(0);
-  comparison c = {none, valid, mask_not(none), none, vec_zero()};
+  comparison c = {none, valid, mask_not(none), none, none, vec_zero(), vec_zero()};
   for (size_t j = 0; j < n; j++) {
     const ivec before = newton.before[j][v];
     const ivec raw = iv_select(valid, slots[j][v], before);
@@ -100,12 +103,22 @@ PV_INLINE comparison compare(pv_stages *s, pv_columns from, size_t v, mask valid
     c.interior &= iv_is_interior(image, before) | free;
     /* A root is one point, so its integers must be settled first. */
     if (variables[j].integer && s->plan->square) c.interior &= vec_eq(iv_width(before), vec_zero());
-    c.in_domain &= iv_is_subset(image, iv_set(variables[j].domain.lo, variables[j].domain.hi));
+    const ivec limits = iv_of(pv_variable_limits(&variables[j]));
+    c.in_domain &= iv_is_subset(image, limits);
+    c.outside |= mask_not(iv_is_subset(image, iv_widen(limits, iv_width(image) * 0.1)));
+    c.magnitude = vec_max(iv_magnitude(image), c.magnitude);
     c.shrank |= vec_lt(iv_width(image), iv_width(before) * 0.999);
     c.distance = vec_max(vec_max(vec_abs(image.nlo - before.nlo), vec_abs(image.hi - before.hi)),
                          c.distance);
   }
   return c;
+}
+
+PV_INLINE vec eps_of(const pv_settings *settings, vec states) {
+  vec eps = vec_set(settings->eps[0]);
+  for (unsigned lane = 0; settings->stages > 1 && lane < PV_LANES; lane++)
+    eps[lane] = settings->eps[pv_state_of(((vec_bits)states)[lane]).stage % PV_MAX_STAGES];
+  return eps;
 }
 
 PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live, unsigned smooth,
@@ -120,10 +133,11 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
           : head.nlo;
   const progress last = first ? (progress){state, vec_set(INFINITY), vec_zero(), vec_zero()}
                               : (progress){head.nlo, head.hi, tail.nlo, tail.hi};
-  const unsigned verdict = mask_bits(vec_lt(vec_zero(), last.verdict)),
-                 known = square ? verdict : 0;
-  const pv_step step =
-      pv_linear_step(s->newton->linear, s->slots, v, smooth, s->newton->solved + v * n);
+  const unsigned known = square ? mask_bits(vec_lt(vec_zero(), last.verdict)) : 0;
+  const bool advise = first && s->plan->advised;
+  const vec eps = advise ? eps_of(&s->plan->settings, state) : vec_zero();
+  const pv_step step = pv_linear_step(s->newton->linear, s->slots, v, smooth,
+                                      s->newton->solved + v * n, advise ? &eps : NULL);
   const comparison c = compare(s, from, v, mask_from_bits(step.valid), mask_from_bits(known));
 
   /* Hansen and Sengupta: if the image is in the interior of W in the solved variables, then for
@@ -131,26 +145,29 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
   const unsigned unique = mask_bits(c.interior) | known;
   const unsigned root_known = square ? unique : 0;
   /* Where rounding is all that moves the image, one step's distance says nothing of the next. */
-  const mask noisy =
-      vec_le(c.distance, 4 * step.noise) & vec_lt(last.steps, vec_set(square ? NOISY_STEPS : 0));
+  const mask noisy = vec_le(c.distance, 4 * step.noise + 0x1p-46 * c.magnitude) &
+                     vec_lt(last.steps, vec_set(square ? NOISY_STEPS : 0));
   const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * 0.9) | noisy);
   const unsigned in_time = mask_bits(vec_lt(last.steps, vec_set(MAX_STEPS)));
-  const mask verdict_now = mask_from_bits(square ? unique : verdict | step.regular);
+  const unsigned hopeless = s->plan->advised ? mask_bits(c.outside) : 0;
+  const vec verdict = square   ? vec_select(mask_from_bits(unique), vec_set(1), vec_zero())
+                      : advise ? step.advice
+                               : last.verdict;
   return (judgement){
-      .progress = {last.state, c.distance, last.steps + 1,
-                   vec_select(verdict_now, vec_set(1), vec_zero())},
+      .progress = {last.state, c.distance, last.steps + 1, verdict},
       .noise = step.noise,
       /* The image holds every solution in the box, so a box that misses it has none. */
       .alive = live & ~mask_bits(c.empty),
       .proved = unique & mask_bits(c.in_domain),
-      .improving =
-          step.valid & in_time & ((root_known & mask_bits(c.shrank)) | (~root_known & closer)),
+      .improving = step.valid & in_time & ~hopeless &
+                   ((root_known & mask_bits(c.shrank)) | (~root_known & closer)),
       .astride = root_known & ~mask_bits(c.in_domain),
       .root_known = root_known};
 }
 
-/* Puts boxes back for another step. The solved variables inflate by 1% about their midpoints, and
- * by what rounding can move an image, which matters only when they are a few doubles wide. */
+/* Puts boxes back for another step. The solved variables inflate by 1% (6% with advice) about their
+ * midpoints, and by what rounding can move an image, which matters only when they are a few doubles
+ * wide. */
 PV_INLINE void repeat(pv_stages *s, size_t v, const judgement *step, unsigned lanes) {
   const size_t n = s->n;
   const pv_newton newton = *s->newton;
@@ -160,7 +177,7 @@ PV_INLINE void repeat(pv_stages *s, size_t v, const judgement *step, unsigned la
   const vec least = step->noise + 0x1p-500;
   for (size_t j = 0; j < n; j++) {
     const ivec image = slots[j][v];
-    const vec margin = vec_fma(iv_width(image), vec_set(0.005),
+    const vec margin = vec_fma(iv_width(image), vec_set(s->plan->advised ? 0.03 : 0.005),
                                vec_fma(iv_magnitude(image), vec_set(0x1p-50), least));
     const mask inflate = mask_from_bits(newton.solved[v * n + j] & ~step->root_known);
     pv_columns_pack(to, j, newton.box[j][v], chosen);
@@ -170,13 +187,27 @@ PV_INLINE void repeat(pv_stages *s, size_t v, const judgement *step, unsigned la
   pv_columns_pack(to, n + 1, (ivec){step->progress.steps, step->progress.verdict}, chosen);
 }
 
-/* Strategy auto leaves the solved variables to Newton where df/dY is regular. */
-PV_INLINE const unsigned *variables_to_defer(pv_stages *s, size_t v, const judgement *step) {
-  if (s->plan->settings.strategy == PV_STRATEGY_PAPER || s->plan->square) return NULL;
-  const unsigned regular = mask_bits(vec_lt(vec_zero(), step->progress.verdict));
-  for (size_t j = 0; j < s->n; j++)
-    s->newton->deferred[j] = s->newton->solved[v * s->n + j] & regular;
-  return s->newton->deferred;
+/* A root that lies on a face of its box is hard to prove again. So a final image grows by one
+ * double each way, where the initial box and the inequalities allow. It then still lies in the W in
+ * whose interior the root was proved. */
+static pv_lanes certify_roots(pv_stages *s, size_t count, const judgement *steps) {
+  const size_t n = s->n, vectors = pv_vectors_for(count);
+  pv_slot *slots = s->slots, *images = s->newton->before;
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++) {
+      const mask final =
+          mask_from_bits(s->newton->solved[v * n + j] & steps[v].proved & ~steps[v].improving);
+      const ivec image = images[j][v] = slots[j][v],
+                 limits = iv_of(pv_variable_limits(&s->plan->model->variables[j]));
+      if (mask_bits(final))
+        slots[j][v] =
+            iv_select(final, iv_meet(iv_widen(image, vec_set(DBL_TRUE_MIN)), limits), image);
+    }
+  const pv_lanes roomy = pv_stage_certify(s, count);
+  for (size_t j = 0; j < n; j++)
+    for (size_t v = 0; v < vectors; v++)
+      slots[j][v] = iv_select(mask_from_bits(pv_lanes_of(roomy, v)), slots[j][v], images[j][v]);
+  return pv_stage_certify(s, count);
 }
 
 /* Sets a variable to a bound of its domain, in the lanes where it reaches that. */
@@ -191,7 +222,7 @@ static pv_lanes step_in_place(pv_stages *s, size_t count, pv_lanes lanes) {
   pv_lanes regular = 0;
   for (size_t v = 0; v < pv_vectors_for(count); v++)
     regular |= (pv_lanes)pv_linear_step(s->newton->linear, s->slots, v, pv_lanes_of(lanes, v),
-                                        s->newton->solved + v * s->n)
+                                        s->newton->solved + v * s->n, NULL)
                    .regular
                << v * PV_LANES;
   return regular;
@@ -213,12 +244,13 @@ static pv_lanes prove_on_faces(pv_stages *s, size_t count, pv_lanes lanes, const
   lanes = step_in_place(s, count, lanes);
   for (size_t j = 0; j < n; j++)
     for (size_t v = 0; v < vectors; v++)
-      slots[j][v] = iv_meet(before[j][v], onto_face(before[j][v], variables[j].domain));
+      slots[j][v] =
+          iv_meet(before[j][v], onto_face(before[j][v], pv_variable_limits(&variables[j])));
   lanes = step_in_place(s, count, lanes);
   for (size_t j = 0; j < n; j++)
     for (size_t v = 0; v < vectors; v++) {
-      const mask inside =
-          iv_is_subset(slots[j][v], iv_meet(before[j][v], iv_of(variables[j].domain)));
+      const mask inside = iv_is_subset(
+          slots[j][v], iv_meet(before[j][v], iv_of(pv_variable_limits(&variables[j]))));
       lanes &= ~((pv_lanes)mask_bits(mask_not(inside)) << v * PV_LANES);
     }
   return lanes ? lanes & pv_stage_certify(s, count) : 0;
@@ -235,7 +267,9 @@ static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
                      pv_lanes_of(pv_first_lanes(count), v), pv_lanes_of(smooth, v), first);
     any_proved |= steps[v].proved;
   }
-  const pv_lanes feasible = any_proved ? pv_stage_certify(s, count) : 0;
+  const pv_lanes feasible = !any_proved       ? 0
+                            : s->plan->square ? certify_roots(s, count, steps)
+                                              : pv_stage_certify(s, count);
   unsigned undecided[PV_GROUP];
   pv_lanes astride = 0;
   for (size_t v = 0; v < vectors; v++) {
@@ -261,7 +295,8 @@ static void step_group(pv_stages *s, size_t column, size_t count, bool first) {
   }
   for (size_t v = 0; v < vectors; v++)
     if (undecided[v])
-      pv_stage_split(s, s->newton->box, v, undecided[v], variables_to_defer(s, v, &steps[v]),
+      pv_stage_split(s, s->newton->box, v, undecided[v],
+                     s->plan->advised ? s->newton->solved + v * n : NULL, steps[v].progress.verdict,
                      steps[v].progress.state);
 }
 

@@ -95,6 +95,8 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
       plan->square && (!plan->dense || (automatic && model->e >= 32 &&
                                         model->partial_count <= (size_t)(model->e * model->e / 4)));
   plan->unproved = obstacle_to_proof(plan);
+  plan->advised = automatic && !plan->square;
+  plan->stall = automatic ? 0.9 : 0.99;
   plan->newton = model->e > 0 && !plan->unproved;
   if (automatic && pv_model_has_roots(model) && pv_shaving_init(&plan->shaving, model, error))
     pv_relaxation_init(&plan->relaxation, model, error);

@@ -48,6 +48,8 @@ typedef struct {
                 */
   bool unbounded;  /* some domain is */
   bool finds_idle; /* some variables may cease to matter, and are then left alone */
+  bool advised;    /* Newton says where to split a continuum */
+  double stall;    /* HC4 stops when every width keeps more than this share in a pass */
   double cut;      /* where in an interval to split it */
   pv_tolerance *tolerances;
   size_t *column_ends; /* for each variable, where its partials end in the model's list */

@@ -4,7 +4,7 @@
 #include "prune/shave.h"
 #include "prune/stages.h"
 
-enum { MOST_ROUNDS = 64 };
+enum { MOST_ROUNDS = 64, LARGE_RELAXATION = 1 << 13 };
 
 struct pv_sharpener {
   pv_slot *slots;
@@ -46,19 +46,24 @@ static double bits_gained(const pv_stages *s, double eps) {
   return bits;
 }
 
-/* Repeats both while they pay. The relaxation waits while shaving alone halves the widths. */
+/* Repeats both while they pay. The relaxation waits while shaving alone halves the widths; a large
+ * one, whose cost grows with the cube of its size, until shaving has stalled. */
 static bool sharpen(pv_stages *s, double eps) {
   const pv_sharpener *own = s->sharpener;
   memcpy(own->before, own->box, s->n * sizeof(pv_pair));
   const double n = (double)s->n;
+  const pv_relaxation *shape = &s->plan->relaxation;
+  const double enough = 2 + n / 50,
+               patience = shape->rows * shape->columns > LARGE_RELAXATION ? enough : n;
   double by_shaving = 1;
   for (int round = 0; round < MOST_ROUNDS; round++) {
     if (by_shaving >= 1) {
       if (!pv_shave(&s->plan->shaving, own->slots, own->box, s->n)) return false;
       by_shaving = bits_gained(s, eps);
     }
-    if (own->relaxer && by_shaving < n && !pv_relax(own->relaxer, own->box, s->n)) return false;
-    if (by_shaving + bits_gained(s, eps) < 2 + n / 50) break;
+    if (own->relaxer && by_shaving < patience && !pv_relax(own->relaxer, own->box, s->n))
+      return false;
+    if (by_shaving + bits_gained(s, eps) < enough) break;
   }
   return true;
 }

@@ -15,14 +15,21 @@ static inline double *pv_outcome_next(const pv_outcome *outcome, pv_class kind) 
   return pv_boxes_at(&outcome->boxes[kind], outcome->boxes[kind].count);
 }
 
-/* For each variable, the lanes in which to split it last, or never. Either may be NULL. */
+/* Advice is a word with a bit for each solved variable that is left to Newton (large models share
+ * them), a favourite among the free ones, and whether that may be split below eps. */
+static inline uint64_t pv_deferred_bit(int variable) { return (uint64_t)1 << variable % 32; }
+static inline uint64_t pv_favourite_bits(int variable) { return (uint64_t)(variable + 1) << 33; }
+#define PV_DOMINANT_BIT ((uint64_t)1 << 32)
+
 typedef struct {
-  const unsigned *deferred, *idle;
+  unsigned lane;
+  const unsigned *solved, *idle; /* for each variable, lanes; either may be NULL */
+  uint64_t advice;
 } pv_split_hints;
 
 /* Takes the bounds written at pv_outcome_next(outcome, PV_OPEN), and adds either the two halves of
  * that box or, if it is narrow enough, the box itself. The rounding mode must be upward. */
-void pv_split(const pv_plan *plan, pv_state state, pv_split_hints hints, unsigned lane,
+void pv_split(const pv_plan *plan, pv_state state, const pv_split_hints *hints,
               pv_outcome *outcome);
 
 #endif

@@ -1,6 +1,6 @@
 /* The stages that a batch goes through. Compiled once for each instruction set.
  *
- *   contracting --HC4--> waiting --Newton, or the inequalities alone--> outcome
+ *   contracting --HC4--> waiting, sharpened in place --Newton, or the inequalities--> outcome
  *
  * Both pools hold a box's n intervals first, then a pair of which the first half is the bits of
  * its search state. The rounding mode must be upward. */
@@ -83,12 +83,14 @@ PV_INLINE void pv_stage_prove(pv_stages *s, pv_slot *box, size_t v, unsigned lan
   }
 }
 
+/* The advice counts unless `solved` is NULL. */
 PV_INLINE void pv_stage_split(pv_stages *s, pv_slot *box, size_t v, unsigned lanes,
-                              const unsigned *deferred, vec states) {
-  const pv_split_hints hints = {deferred, s->plan->finds_idle ? s->idle + v * s->n : NULL};
+                              const unsigned *solved, vec advice, vec states) {
+  const unsigned *idle = s->plan->finds_idle ? s->idle + v * s->n : NULL;
   PV_EACH_LANE (lane, lanes) {
+    const pv_split_hints hints = {lane, solved, idle, solved ? ((vec_bits)advice)[lane] : 0};
     pv_stage_write(pv_outcome_next(s->outcome, PV_OPEN), box, s->n, v, lane);
-    pv_split(s->plan, pv_state_of(((vec_bits)states)[lane]), hints, lane, s->outcome);
+    pv_split(s->plan, pv_state_of(((vec_bits)states)[lane]), &hints, s->outcome);
   }
 }
 

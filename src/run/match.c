@@ -6,7 +6,7 @@ bool pv_request_project(const pv_request *request, pv_model *model, pv_error *er
   if (!request->project) return true;
   for (int j = 0; j < model->n; j++) model->variables[j].projected = false;
   return strcmp(request->project, "") == 0 ||
-         pv_model_project(model, request->project, strlen(request->project), error);
+         pv_model_mark(model, PV_PROJECTED, request->project, strlen(request->project), error);
 }
 
 static pv_settings with_given_options(pv_settings settings, const pv_request *request) {
@@ -44,14 +44,15 @@ static bool match_settings(const pv_settings *stored, const char *path, const pv
   return true;
 }
 
-/* The model as understood, from its first declaration on: without the projection. */
+/* The model as understood, without its first comments, which have the projection. */
 static char *declarations_of(const pv_model *model, pv_error *error) {
   char *text = NULL;
   size_t length;
   FILE *out = open_memstream(&text, &length);
   if (out) pv_model_print(model, out, error);
   if (!out || fclose(out) != 0) pv_error_set(error, PV_FAILED, "out of memory");
-  while (pv_ok(error) && (*text == '/' || *text == '#')) {
+  while (pv_ok(error) && (*text == '/' || *text == '#') &&
+         strncmp(text + strspn(text, "/# "), "@periodic", 9) != 0) {
     const char *rest = text + strcspn(text, "\n") + 1;
     memmove(text, rest, strlen(rest) + 1);
   }

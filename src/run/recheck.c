@@ -7,7 +7,7 @@
 #include "interval/precise.h"
 #include "run/sweep.h"
 
-enum { LEVELS = 3, MAX_STEPS = 40, MAX_DEPTH = 120, MAX_PIECES = 30000 };
+enum { LEVELS = 4, MAX_STEPS = 40, MAX_DEPTH = 120, MAX_PIECES = 30000 };
 
 /* What some constraints are made of. Their leaves are variables and intervals used as constants. */
 typedef struct {
@@ -268,7 +268,8 @@ static const char *check_form(const pv_model *model, const double *box) {
     solved += own;
     if (!(box[j] <= box[n + j]) || (model->e && isinf(box[n + j] - box[j])))
       return "its bounds are not those of a box";
-    if (box[j] < v->domain.lo || box[n + j] > v->domain.hi) return "it leaves the initial box";
+    const pv_interval limits = own ? pv_variable_limits(v) : v->domain;
+    if (box[j] < limits.lo || box[n + j] > limits.hi) return "it leaves the initial box";
     if (own && (v->projected || v->integer))
       return "it solves for a projection variable or an integer";
   }

@@ -78,6 +78,44 @@ static bool hold_one_root(pv_pruner *pruner, const double *a, const double *b) {
   return made[PV_INNER].count == 1 && !made[PV_BOUNDARY].count && !made[PV_OPEN].count;
 }
 
+/* Moves a box that is at the upper end of a periodic domain back by the period, rounding outward.
+ * False if there is no such end. */
+static bool wrap(const pv_model *model, double *box) {
+  bool moved = false;
+  for (int j = 0; j < model->n; j++) {
+    const pv_interval domain = model->variables[j].domain;
+    const double period = domain.hi - domain.lo, slack = 0x1p-48 * fmax(-domain.lo, domain.hi);
+    if (!model->variables[j].periodic || box[model->n + j] < domain.hi - slack) continue;
+    box[j] = box[j] - period - slack;
+    box[model->n + j] = box[model->n + j] - period + slack;
+    moved = true;
+  }
+  return moved;
+}
+
+static bool overlap(const double *a, const double *b, int n) {
+  for (int j = 0; j < n; j++)
+    if (a[j] > b[n + j] || b[j] > a[n + j]) return false;
+  return true;
+}
+
+/* A root on a seam is found at both ends of the domain. The box at the lower end stays. */
+static void join_seams(const pv_plan *plan, const pv_kernel *kernel, pv_pruner *pruner,
+                       pv_boxes *inner, pv_error *error) {
+  const size_t bytes = pv_box_bytes(inner->n);
+  double *copy = pv_alloc(1, bytes, error);
+  for (size_t i = inner->count; copy && i-- > 0;) {
+    if (!wrap(plan->model, memcpy(copy, pv_boxes_at(inner, i), bytes))) continue;
+    if (!pruner->kernel && !pv_pruner_init(pruner, plan, kernel, error)) break;
+    size_t k = 0;
+    while (k < inner->count && (k == i || !overlap(copy, pv_boxes_at(inner, k), inner->n) ||
+                                !hold_one_root(pruner, copy, pv_boxes_at(inner, k))))
+      k++;
+    if (k < inner->count) memmove(pv_boxes_at(inner, i), pv_boxes_at(inner, --inner->count), bytes);
+  }
+  free(copy);
+}
+
 bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes *inner,
                           pv_error *error) {
   pv_pruner pruner = {0};
@@ -95,6 +133,7 @@ bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes
     }
   }
   if (pv_ok(error)) inner->count = kept;
+  if (pv_ok(error)) join_seams(plan, kernel, &pruner, inner, error);
   pv_pruner_clear(&pruner);
   free(starts);
   return pv_ok(error);

@@ -193,9 +193,9 @@ bool pv_leg_equip(pv_leg *leg) {
   leg->threads = pv_team_size(r->threads, &share);
   check_binding(leg, &share);
 
-  const pv_search_options options = {leg->threads,
-                                     r->memory ? r->memory : default_memory(&share, leg->threads),
-                                     r->output || leg->census.whole};
+  const pv_search_options options = {
+      leg->threads, r->memory ? r->memory : default_memory(&share, leg->threads),
+      r->output || leg->census.whole, leg->world.size == 1 && leg->threads == 1};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);

@@ -46,7 +46,7 @@ bool pv_queue_push(pv_queue *queue, const double *records, size_t count, pv_erro
                     sizeof(double *), error))
       return false;
     double *chunk = take_spare(queue->spares);
-    if (!chunk) chunk = pv_alloc(queue->per_chunk, bytes, error);
+    if (!chunk) chunk = pv_alloc_untouched(queue->per_chunk, bytes, error);
     if (!chunk) return false;
     queue->chunks[queue->chunk_count++] = chunk;
   }

@@ -23,7 +23,8 @@ typedef struct {
 struct pv_search {
   const pv_plan *plan;
   pv_search_options options;
-  size_t lanes, queue_limit, result_limit; /* in boxes */
+  size_t lanes; /* the fewest boxes worth taking: one, if each box is worked on by itself */
+  size_t queue_limit, result_limit; /* in boxes */
   worker *workers;
   double started;
 
@@ -45,10 +46,11 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
   /* Half of the memory is for the queue. Finished boxes take up to a quarter: twice the limit as
    * they wait, and as much being written. The rest is for the depth-first phase to grow into. */
   const size_t bytes = pv_box_bytes(plan->model->n), threads = (size_t)options.threads;
-  const size_t results = pv_min_size(options.memory / 16, threads * RESULT_BYTES_PER_THREAD);
+  const size_t results = pv_min_size(
+      options.memory / 16, options.pauses_are_free ? 0 : threads * RESULT_BYTES_PER_THREAD);
   *s = (pv_search){.plan = plan,
                    .options = options,
-                   .lanes = kernel->lanes,
+                   .lanes = plan->shaving.groups || plan->settings.precision ? 1 : kernel->lanes,
                    .queue_limit = pv_max_size(2, options.memory / 2 / bytes),
                    .result_limit = 1 + pv_max_size(results, LEAST_RESULT_BYTES) / bytes,
                    .workers = pv_alloc(threads, sizeof(worker), error),
@@ -63,7 +65,7 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
 #pragma omp parallel for num_threads(options.threads) schedule(static, 1)
     for (int t = 0; t < options.threads; t++) {
       pv_error own = {0};
-      s->workers[t].batch = kernel->lanes;
+      s->workers[t].batch = s->lanes;
       if (!pv_pruner_init(&s->workers[t].pruner, plan, kernel, &own)) {
 #pragma omp critical
         *error = own;

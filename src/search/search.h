@@ -13,8 +13,9 @@ typedef struct pv_search pv_search;
 
 typedef struct {
   int threads;
-  size_t memory;     /* bytes for the queue and the finished boxes together */
-  bool keep_results; /* else finished boxes are only counted */
+  size_t memory;        /* bytes for the queue and the finished boxes together */
+  bool keep_results;    /* else finished boxes are only counted */
+  bool pauses_are_free; /* no other thread or rank waits while finished boxes are taken */
 } pv_search_options;
 
 typedef struct {

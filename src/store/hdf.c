@@ -138,10 +138,14 @@ void pv_hdf_put(const pv_hdf *file, const char *path, const char *name, hid_t ty
                                      H5Acreate_by_name(file->id, path, name, own, space,
                                                        H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT))
                             : pv_hdf_create(file, path, own, space, H5P_DEFAULT);
+  /* By default HDF5 clears megabytes to convert a few strings. */
+  const hid_t transfer = PV_HDF(file, path, H5Pcreate(H5P_DATASET_XFER));
+  PV_HDF(file, path, H5Pset_buffer(transfer, 1 << 14, NULL, NULL));
   if (shape.sizes[0] > 0)
     PV_HDF(file, path,
            name ? H5Awrite(object, own, data)
-                : H5Dwrite(object, own, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+                : H5Dwrite(object, own, H5S_ALL, H5S_ALL, transfer, data));
+  pv_hdf_release(file, transfer, path);
   pv_hdf_release(file, object, path);
   pv_hdf_release(file, space, path);
   pv_hdf_release(file, own, path);

@@ -15,26 +15,41 @@ static const char *const descriptions[PV_CLASSES] = {
     [PV_OPEN] =
         "Not searched yet: every solution that is in no inner or boundary box is in one of these."};
 
+static const char periodic_description[] =
+    "Proved: the box satisfies the inequalities, and for every value of its other variables "
+    "exactly "
+    "one value of its solved variables in the box satisfies the equations; it lies in the initial "
+    "box, except that a periodic solved variable may pass an end of its domain, and is then read "
+    "modulo the width of that domain.";
+
+static const char *description_of(const pv_model *model, pv_class kind) {
+  for (int j = 0; j < model->n && kind == PV_INNER; j++)
+    if (model->variables[j].periodic) return periodic_description;
+  return descriptions[kind];
+}
+
 static void write_model(const pv_model *model, const pv_hdf *file) {
   const size_t n = (size_t)model->n;
   const char **names = pv_alloc(n, sizeof *names, file->error);
-  uint8_t *projected = pv_alloc(n, 1, file->error);
+  uint8_t *flags = pv_alloc(2 * n, 1, file->error);
   double *bounds = pv_alloc(2 * n, sizeof *bounds, file->error);
-  if (names && projected && bounds) {
+  if (names && flags && bounds) {
     for (size_t j = 0; j < n; j++) {
       names[j] = model->variables[j].name;
-      projected[j] = model->variables[j].projected;
+      flags[j] = model->variables[j].projected;
+      flags[n + j] = model->variables[j].periodic;
       bounds[j] = model->variables[j].domain.lo;
       bounds[n + j] = model->variables[j].domain.hi;
     }
     pv_hdf_put_text(file, "/model/source", NULL, model->source);
     pv_hdf_put(file, "/model/variables", NULL, PV_TEXT, PV_VECTOR(n), names);
-    pv_hdf_put(file, "/model/projected", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), projected);
+    pv_hdf_put(file, "/model/projected", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), flags);
+    pv_hdf_put(file, "/model/periodic", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), flags + n);
     pv_hdf_put(file, "/model/domain/lower", NULL, H5T_NATIVE_DOUBLE, PV_VECTOR(n), bounds);
     pv_hdf_put(file, "/model/domain/upper", NULL, H5T_NATIVE_DOUBLE, PV_VECTOR(n), bounds + n);
   }
   free(names);
-  free(projected);
+  free(flags);
   free(bounds);
 }
 
@@ -121,7 +136,7 @@ void pv_header_write(const pv_header *header, const pv_hdf *file, const char *fo
     const pv_group group = pv_group_of((pv_class)kind, header->model->n);
     for (int c = 0; c < group.count && !has_boxes[kind]; c++)
       write_view(header, file, folder, (pv_class)kind, &group.columns[c]);
-    pv_hdf_put_text(file, group.path, "description", descriptions[kind]);
+    pv_hdf_put_text(file, group.path, "description", description_of(header->model, (pv_class)kind));
     pv_hdf_put(file, group.path, "count", H5T_NATIVE_UINT64, PV_SCALAR,
                &header->tally.counts[kind]);
     pv_hdf_put(file, group.path, "checksum", H5T_NATIVE_UINT64, PV_SCALAR,

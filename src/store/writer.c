@@ -18,15 +18,16 @@ pv_writer *pv_writer_new(const pv_world *world, const char *path, int n, pv_tall
                          pv_abandon abandon, pv_error *error) {
   pv_writer *w = pv_alloc(1, sizeof *w, error);
   if (w) {
-    *w = (pv_writer){.world = *world,
-                     .abandon = abandon,
-                     .n = n,
-                     .path = pv_format(error, "%s", path),
-                     .file.id = -1,
-                     .descriptor = -1,
-                     .tally = existing,
-                     .slice.n = n,
-                     .cells = pv_alloc(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
+    *w = (pv_writer){
+        .world = *world,
+        .abandon = abandon,
+        .n = n,
+        .path = pv_format(error, "%s", path),
+        .file.id = -1,
+        .descriptor = -1,
+        .tally = existing,
+        .slice.n = n,
+        .cells = pv_alloc_untouched(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
     if (world->rank > 0) memset(w->tally.checksums, 0, sizeof w->tally.checksums);
     pv_boxes_reserve(&w->slice, pv_transfer_rows(n), error);
   }

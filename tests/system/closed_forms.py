@@ -4,6 +4,8 @@ Each form takes arrays of coordinates, and returns a list of branches, with NaN 
 no solution. The arithmetic is in extended precision.
 """
 
+import itertools
+
 import numpy as np
 
 real = np.longdouble
@@ -42,9 +44,16 @@ def rr_rrr(x1, x2):
     return [(a, b) for a in motor_angles(x1, x2, 8, 5) for b in motor_angles(x1 - 9, x2, 5, 8)]
 
 
+def three_rrr(x1, x2, x3):
+    c, s = 10 * np.cos(x3), 10 * np.sin(x3)
+    legs = [(x1 + 10, x2 + 10), (x1 + c - 10, x2 + s + 10), (x1 + c - s, x2 + s + c - 10)]
+    return list(itertools.product(*(motor_angles(x, y, 10, 10) for x, y in legs)))
+
+
 # The function, and the half-widths of the projection's domain.
 FORMS = {"sp2-2": (sp2_2, [1, 1]), "sp2-4": (sp2_4, [1, 1]),
-         "3rpr": (three_rpr, [50, 50, np.pi]), "rr-rrr": (rr_rrr, [20, 20])}
+         "3rpr": (three_rpr, [50, 50, np.pi]), "rr-rrr": (rr_rrr, [20, 20]),
+         "3rrr": (three_rrr, [50, 50, np.pi])}
 
 
 def completions(name, points):

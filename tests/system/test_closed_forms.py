@@ -49,6 +49,15 @@ def test_branches_are_near_the_published(eps, published):
     assert result["branches"] == pytest.approx(published, rel=0.2)
 
 
+@pytest.mark.parametrize("name, eps", [("sp2-4", 0.02), ("3rpr", 1.6), ("rr-rrr", 0.1)])
+def test_auto_proves_about_as_much_with_fewer_boxes(name, eps):
+    solutions = sample_solutions(name, 3000)
+    paper, auto = (summary("solve", model(name), "-e", eps, "--strategy", s, "-o", f"{s}.h5")
+                   for s in STRATEGIES)
+    shares = [covered(solutions, f"{s}.h5", [INNER]).mean() for s in STRATEGIES]
+    assert 2 * auto["prunes"] < paper["prunes"] and shares[1] > shares[0] - 0.05
+
+
 def test_auto_leaves_solved_variables_to_newton():
     paper, auto = (summary("solve", model("sp2-4"), "-e", 0.02, "--strategy", s, "--no-output")
                    for s in STRATEGIES)

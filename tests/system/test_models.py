@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import DATA, SOURCE, bounds, covered, model, run, summary
+from harness import DATA, SOURCE, bounds, model, run, summary
 
 BENCHMARKS = sorted([*DATA.glob("models/ibex/*.bch"), *DATA.glob("models/realpaver/*.rp")])
 OURS = sorted([*(SOURCE / "inputs").glob("*.mbx"), *(SOURCE / "tests" / "models").glob("*.mbx")])
@@ -48,13 +48,27 @@ def test_every_benchmark_reads():
 
 
 @needs_data
-@pytest.mark.parametrize("name", [
-    "Bellido", "Brent-8", "Caprasse", "Eco9", "Kin1", "SjirkBoon", "Trigo1-0010"])
-def test_the_peers_roots_are_proved(name):
-    roots = np.array(json.loads((DATA / "models" / "peer-roots.json").read_text())
-                     [f"ibex/{name}.bch"])
-    result = summary("solve", DATA / "models" / "ibex" / f"{name}.bch", "-o", "p.h5")
-    assert result["boundary"] == 0
-    assert covered(roots, "p.h5", ["paving/inner"], tolerance=1e-7).all()
-    for corner in bounds("p.h5", "paving/inner")[0]:
-        assert np.abs(roots - corner).max(axis=1).min() < 1e-7
+@pytest.mark.parametrize("path", BENCHMARKS, ids=lambda path: path.stem)
+def test_each_of_the_peers_roots_is_proved_once(path):
+    known = json.loads((DATA / "models" / "peer-roots.json").read_text())
+    roots = np.array(known[f"{path.parent.name}/{path.name}"])
+    result = summary("solve", path, "--eps", 1e-8, "-o", "p.h5")
+    assert (result["inner"], result["boundary"]) == (len(roots), 0)
+    lower, upper = bounds("p.h5", "paving/inner")
+    for root in roots:
+        slack = 1e-7 * np.maximum(1, np.abs(root))
+        assert ((lower - slack <= root) & (root <= upper + slack)).all(axis=1).sum() == 1
+    run("verify", "p.h5")
+
+
+def test_a_banded_system_is_proved_without_dense_matrices():
+    """Broyden's banded function has one root, near -0.618 away from the ends."""
+    def equation(i):
+        near = [j for j in range(max(1, i - 5), min(1500, i + 1) + 1) if j != i]
+        return f"x({i})*(2 + 5*x({i})^2) + 1 = " + " + ".join(f"x({j})*(1 + x({j}))" for j in near)
+
+    equations = "; ".join(map(equation, range(1, 1501)))
+    Path("m.mbx").write_text(f"Variables x[1500] in [-100, 100]; Constraints {equations}; end")
+    result = summary("solve", "m.mbx")
+    (root,) = result["roots"]
+    assert result["boundary"] == 0 and -0.7 < min(root["lower"]) and max(root["upper"]) < -0.4
