@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src
-AM_CFLAGS = -std=c11 -Wall -Wextra $(ROUNDING_CFLAGS) $(OPENMP_CFLAGS)
+AM_CFLAGS = -std=c11 -Wall -Wextra -fPIC -fvisibility=hidden $(ROUNDING_CFLAGS) $(OPENMP_CFLAGS)
 
 bin_PROGRAMS =
 noinst_LIBRARIES =

@@ -132,6 +132,10 @@ AM_CONDITIONAL([CMOCKA], [test $cmocka = yes])
 AC_CHECK_HEADER([simde/x86/avx512.h], [simde=$avx2], [simde=no])
 AM_CONDITIONAL([SIMDE], [test $simde = yes])
 
+AC_ARG_VAR([SMPICC], [SimGrid's compiler, for the simulated cluster])
+AC_PATH_PROG([SMPICC], [smpicc])
+AM_CONDITIONAL([SIMGRID], [test -n "$SMPICC" && test "x$SMPICC" != xno])
+
 AC_ARG_VAR([PYTHON], [a Python 3 with h5py, NumPy and pytest, for the tests])
 AC_MSG_CHECKING([for a Python with h5py and pytest])
 pytest=no
@@ -146,4 +150,4 @@ AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
 
 AC_MSG_NOTICE([MPI: $mpi; kernels: portable yes, AVX2 $avx2, AVX-512 $avx512])
-AC_MSG_NOTICE([tests: unit $cmocka (cmocka), emulated AVX-512 $simde (SIMDe), end to end $pytest (h5py, pytest)])
+AC_MSG_NOTICE([tests: unit $cmocka (cmocka), emulated AVX-512 $simde (SIMDe), end to end $pytest (h5py, pytest), simulated ${SMPICC:-no} (SimGrid)])

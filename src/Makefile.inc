@@ -68,7 +68,7 @@ PAVIOR_LIBS = libcore.a $(KERNELS) libcore.a
 bin_PROGRAMS += pavior
 pavior_SOURCES = \
   src/cli/commands.h src/cli/findings.c src/cli/findings.h src/cli/main.c src/cli/options.c \
-  src/cli/options.h src/cli/progress.c src/cli/progress.h src/cli/signals.c src/cli/signals.h \
-  src/cli/solve.c src/cli/summary.c src/cli/summary.h src/cli/values.c src/cli/values.h \
-  src/cli/verify.c
+  src/cli/options.h src/cli/progress.c src/cli/progress.h src/cli/ranks.c src/cli/ranks.h \
+  src/cli/signals.c src/cli/signals.h src/cli/solve.c src/cli/summary.c src/cli/summary.h \
+  src/cli/values.c src/cli/values.h src/cli/verify.c
 pavior_LDADD = $(PAVIOR_LIBS)

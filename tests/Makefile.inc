@@ -2,6 +2,7 @@
 TESTS =
 check_PROGRAMS =
 check_LIBRARIES =
+check_DATA =
 
 if CMOCKA
 UNIT_TESTS = \
@@ -18,11 +19,10 @@ libsupport_a_CFLAGS = $(AM_CFLAGS)
 TEST_LIBS = libsupport.a
 
 if SIMDE
-# The AVX-512 kernel on AVX2 hardware. GCC 12 crashes when it sinks code on the emulated vectors.
+# The AVX-512 kernel on AVX2 hardware.
 check_LIBRARIES += libemulated.a
 libemulated_a_SOURCES = $(LANE_SOURCES)
-libemulated_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DPV_ISA_AVX512 -DPV_ISA_EMULATED -Wno-psabi \
-  -fno-tree-sink
+libemulated_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DPV_ISA_AVX512 -DPV_ISA_EMULATED -Wno-psabi
 libsupport_a_CFLAGS += -DPV_HAVE_EMULATION
 TEST_LIBS += libemulated.a
 endif
@@ -36,16 +36,31 @@ SYSTEM_TESTS = \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
   tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py \
-  tests/system/test_periodic.py
+  tests/system/test_periodic.py tests/system/test_simulation.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)
-check_DATA = tests/system/crash.so
+check_DATA += tests/system/crash.so
 endif
 
 tests/system/crash.so: tests/system/crash.c
 	$(AM_V_CCLD)$(MKDIR_P) tests/system && \
 	$(CC) -D_GNU_SOURCE -Wall -Wextra -shared -fPIC -o $@ $(srcdir)/tests/system/crash.c -ldl
+
+if SIMGRID
+check_DATA += pavior-simulate
+endif
+
+# SimGrid replaces MPI and the clock in these sources. The rest comes from the libraries.
+SIMULATED = tests/simulation/simulate.c src/base/clock.c src/search/queue.c src/search/search.c \
+  src/cluster/balance.c src/cluster/ballot.c src/cluster/cluster.c src/cluster/post.c \
+  src/cluster/token.c src/cluster/tree.c src/cluster/world.c
+CLEANFILES += pavior-simulate
+
+pavior-simulate: $(SIMULATED) $(PAVIOR_LIBS)
+	$(AM_V_CCLD)$(SMPICC) -O2 -g -Wall -Wextra -Wno-unknown-pragmas -DSMPI_NO_OVERRIDE_MALLOC=1 \
+	  -I$(srcdir)/tests/simulation $(AM_CPPFLAGS) -o $@ $$(printf '$(srcdir)/%s ' $(SIMULATED)) \
+	  $(PAVIOR_LIBS) $(LDFLAGS) -lmpfi -lmpfr -lgmp -lm
 
 # libFuzzer targets for the two readers, which need clang: make fuzz-minibex fuzz-realpaver
 FUZZ_CC = clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
@@ -64,4 +79,4 @@ AM_TESTS_ENVIRONMENT = \
 CLEANFILES += tests/system/crash.so
 EXTRA_DIST += $(SYSTEM_TESTS) tests/system/conftest.py tests/system/harness.py \
   tests/system/closed_forms.py tests/system/crash.c tests/system/with-slurm tests/models \
-  tests/format-1 tests/fuzz
+  tests/format-1 tests/fuzz tests/simulation

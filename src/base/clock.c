@@ -16,10 +16,10 @@ void pv_sleep(double seconds) {
 }
 
 void pv_backoff_wait(pv_backoff *backoff) {
-  enum { YIELDS = 16, LONGEST = 64 };
+  enum { YIELDS = 16, LONGEST = 256 };
   if (backoff->rounds < YIELDS + LONGEST) backoff->rounds++;
   if (backoff->rounds <= YIELDS)
     sched_yield();
   else
-    pv_sleep(8e-6 * (backoff->rounds - YIELDS));
+    pv_sleep(2e-6 * (backoff->rounds - YIELDS));
 }

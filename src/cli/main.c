@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "cli/commands.h"
+#include "cli/ranks.h"
 #include "cli/signals.h"
 #include "cli/summary.h"
 #include "cluster/node.h"
@@ -27,6 +28,7 @@ static void info(const pv_options *options, pv_error *error) {
   pv_findings findings;
   if (pv_inspect(options->file, !options->quick, &header, &findings, error))
     pv_print_summary(&header, &findings, options->file, options->json, stdout);
+  if (pv_ok(error) && !options->json) pv_print_ranks(&header.statistics, stdout);
   pv_findings_clear(&findings);
   pv_header_clear(&header);
 }

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/alloc.h"
+#include "cli/ranks.h"
 
 /* The shortest decimal that reads back as the same double. */
 typedef struct {
@@ -105,5 +106,6 @@ void pv_print_summary(const pv_header *header, const pv_findings *findings, cons
   else
     print_text(header, path, out);
   pv_print_findings(findings, header->model, json, out);
+  if (json) pv_print_ranks_json(&header->statistics, out);
   if (json) (void)fputs("}\n", out);
 }

@@ -81,20 +81,29 @@ static size_t decide_paper(pv_balancer *b, pv_load load, pv_order *orders) {
 
 static int hunger_of(int64_t load) { return load == FED ? 0 : load > 0 ? 1 : 2; }
 
-/* Silent while all have work. A rank speaks when it runs low, when it runs dry, and when it is fed
- * again; and a feeder answers each call once, with half of what it has more. */
+/* Silent while all have work. A rank speaks when it runs low and is not growing, when it runs dry,
+ * and when it is fed again; and a feeder answers each call once, with a share of what it has more.
+ * The share is small, because the oldest boxes have most of the work and all feeders may answer at
+ * once: a larger one sloshes about.
+ */
 static size_t decide_adaptive(pv_balancer *b, pv_load load, pv_order *orders) {
   if (load.time - b->last_time < ADAPTIVE_PERIOD_SECONDS) return 0;
   b->last_time = load.time;
   size_t count = 0;
   for (pv_peer *peer = b->neighbours; peer != b->neighbours + b->count; peer++) {
-    if (peer->blocked || peer->load == FED || load.boxes <= 4 * peer->load + load.lanes) continue;
-    const int64_t amount = least((load.boxes - peer->load) / 2, load.most);
+    if (peer->blocked || peer->load == FED ||
+        load.boxes <= 2 * peer->load + load.lanes + (peer->load ? load.low / 2 : load.low / 8))
+      continue;
+    const int64_t amount =
+        least((load.boxes - peer->load) / (b->count > 11 ? b->count / 2 : 6), load.most);
+    if (!amount) continue;
     orders[count++] = (pv_order){true, peer->rank, amount};
     peer->load = FED;
     load.boxes -= amount;
   }
-  const int64_t own = load.boxes < load.low ? load.boxes : FED;
+  const bool growing = load.boxes > b->last_boxes;
+  const int64_t own = load.boxes < load.low && !growing ? load.boxes : FED;
+  b->last_boxes = load.boxes;
   for (pv_peer *feeder = b->feeders; feeder != b->feeders + b->count; feeder++)
     if (!feeder->blocked && hunger_of(feeder->load) != hunger_of(own))
       orders[count++] = tell(feeder, own);

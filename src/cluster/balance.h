@@ -31,6 +31,7 @@ typedef struct {
   int count; /* of neighbours, and of feeders */
   pv_peer *neighbours, *feeders;
   uint64_t last_steps;
+  int64_t last_boxes;
   double last_time;
 } pv_balancer;
 

@@ -1,27 +1,77 @@
 #include "cluster/ballot.h"
 
-/* How long a rank with no wish waits before it votes again. */
+/* How long a rank that is not eager waits before it votes again. */
 #define BUSY_SECONDS 4e-3
-#define IDLE_SECONDS 2e-4
+#define IDLE_SECONDS 1e-4
 
-pv_ballot pv_ballot_start(const pv_world *world) {
-  return (pv_ballot){.world = *world, .request = MPI_REQUEST_NULL};
+enum { WORDS = sizeof(pv_vote) / sizeof(uint64_t) };
+
+static int child_of(const pv_ballot *b, int k) {
+  return b->world.rank * PV_BALLOT_CHILDREN + 1 + k;
+}
+static int parent_of(const pv_ballot *b) { return (b->world.rank - 1) / PV_BALLOT_CHILDREN; }
+
+void pv_ballot_start(pv_ballot *b, const pv_world *world) {
+  *b = (pv_ballot){.world = *world};
+  if (world->size > 1) MPI_Comm_dup(world->comm, &b->world.comm);
+  while (b->children < PV_BALLOT_CHILDREN && child_of(b, b->children) < world->size) b->children++;
+  for (int k = 0; k <= PV_BALLOT_CHILDREN; k++) b->sends[k] = MPI_REQUEST_NULL;
 }
 
-bool pv_ballot_poll(pv_ballot *ballot, pv_vote *vote, bool idle, double now) {
-  if (ballot->world.size == 1) return true;
-  if (ballot->request == MPI_REQUEST_NULL) {
-    bool due = now - ballot->last >= (idle ? IDLE_SECONDS : BUSY_SECONDS);
-    for (int wish = 0; wish < PV_WISHES; wish++) due |= vote->wishes[wish] > 0;
-    if (!due) return false;
-    ballot->sum = *vote;
-    MPI_Iallreduce(MPI_IN_PLACE, &ballot->sum, sizeof *vote / sizeof(uint64_t), MPI_UINT64_T,
-                   MPI_SUM, ballot->world.comm, &ballot->request);
+/* Their receivers have answered, or are about to take them. */
+static void finish_sends(pv_ballot *b, int first, int end) {
+  for (int k = first; k < end; k++)
+    if (b->sends[k] != MPI_REQUEST_NULL) pv_world_wait(&b->sends[k]);
+}
+
+void pv_ballot_end(pv_ballot *b) {
+  finish_sends(b, 0, PV_BALLOT_CHILDREN + 1);
+  if (b->world.size > 1) MPI_Comm_free(&b->world.comm);
+}
+
+static bool has_come(MPI_Request *request) {
+  int done = *request == MPI_REQUEST_NULL;
+  if (!done) MPI_Test(request, &done, MPI_STATUS_IGNORE);
+  return done;
+}
+
+bool pv_ballot_is_due(pv_ballot *b, bool eager, bool idle, double now) {
+  if (b->phase == PV_BALLOT_CLOSED) {
+    if (b->world.size > 1 && !eager && now - b->last < (idle ? IDLE_SECONDS : BUSY_SECONDS))
+      return false;
+    for (int k = 0; k < b->children; k++)
+      MPI_Irecv(&b->parts[k], WORDS, MPI_UINT64_T, child_of(b, k), 0, b->world.comm,
+                &b->from_children[k]);
+    b->phase = PV_BALLOT_GATHERING;
   }
-  int done;
-  MPI_Test(&ballot->request, &done, MPI_STATUS_IGNORE);
-  if (!done) return false;
-  *vote = ballot->sum;
-  ballot->last = now;
+  bool due = b->phase == PV_BALLOT_GATHERING;
+  for (int k = 0; k < b->children && due; k++) due = has_come(&b->from_children[k]);
+  return due;
+}
+
+void pv_ballot_cast(pv_ballot *b, pv_vote vote) {
+  uint64_t sum[WORDS], part[WORDS];
+  memcpy(sum, &vote, sizeof sum);
+  for (int k = 0; k < b->children; k++) {
+    memcpy(part, &b->parts[k], sizeof part);
+    for (int i = 0; i < WORDS; i++) sum[i] += part[i];
+  }
+  finish_sends(b, 0, PV_BALLOT_CHILDREN + 1);
+  b->result = *(pv_vote *)memcpy(&b->own, sum, sizeof sum);
+  b->phase = PV_BALLOT_CAST;
+  b->from_parent = MPI_REQUEST_NULL;
+  if (b->world.rank == 0) return;
+  MPI_Irecv(&b->result, WORDS, MPI_UINT64_T, parent_of(b), 0, b->world.comm, &b->from_parent);
+  MPI_Isend(&b->own, WORDS, MPI_UINT64_T, parent_of(b), 0, b->world.comm,
+            &b->sends[PV_BALLOT_CHILDREN]);
+}
+
+bool pv_ballot_result(pv_ballot *b, pv_vote *sum, double now) {
+  if (b->phase != PV_BALLOT_CAST || !has_come(&b->from_parent)) return false;
+  *sum = b->result;
+  for (int k = 0; k < b->children; k++)
+    MPI_Isend(&b->result, WORDS, MPI_UINT64_T, child_of(b, k), 0, b->world.comm, &b->sends[k]);
+  b->phase = PV_BALLOT_CLOSED;
+  b->last = now;
   return true;
 }

@@ -1,9 +1,11 @@
-/* How ranks agree to pause. They take part in an endless series of non-blocking sums. Each adds its
- * wishes and its counts, and all act on the same result at the same place in the series. */
+/* How ranks agree to pause. They take part in an endless series of sums, each of which goes up a
+ * tree of the ranks and comes down again, without blocking. Each rank adds its wishes and its
+ * counts, and all act on the same result at the same place in the series. */
 #ifndef PV_CLUSTER_BALLOT_H
 #define PV_CLUSTER_BALLOT_H
 
 #include "base/boxes.h"
+#include "cluster/token.h"
 #include "cluster/world.h"
 
 typedef enum {
@@ -18,19 +20,29 @@ typedef enum {
 typedef struct {
   uint64_t wishes[PV_WISHES];
   uint64_t prunes, boxes[PV_CLASSES];
+  pv_token_message token;
 } pv_vote;
 
+enum { PV_BALLOT_CHILDREN = 4 };
+
 typedef struct {
-  pv_world world;
-  MPI_Request request;
-  pv_vote sum;
+  pv_world world; /* with a communicator of its own */
+  int children;
+  enum { PV_BALLOT_CLOSED, PV_BALLOT_GATHERING, PV_BALLOT_CAST } phase;
+  MPI_Request from_children[PV_BALLOT_CHILDREN], from_parent, sends[PV_BALLOT_CHILDREN + 1];
+  pv_vote parts[PV_BALLOT_CHILDREN], own, result;
   double last; /* when the last sum ended */
 } pv_ballot;
 
-pv_ballot pv_ballot_start(const pv_world *world);
+/* Both are collective. End the ballot only just after a result, or before the first vote. */
+void pv_ballot_start(pv_ballot *ballot, const pv_world *world);
+void pv_ballot_end(pv_ballot *ballot);
 
-/* Takes part without blocking. When a sum has ended, replaces `vote` by it and returns true; other
- * collectives may be called only then. A wish must be repeated until it is granted. */
-bool pv_ballot_poll(pv_ballot *ballot, pv_vote *vote, bool idle, double now);
+/* Whether to cast a vote now. An `eager` rank does not wait for the usual interval. */
+bool pv_ballot_is_due(pv_ballot *ballot, bool eager, bool idle, double now);
+void pv_ballot_cast(pv_ballot *ballot, pv_vote vote);
+
+/* True once for each sum. Other collectives may be called only then. */
+bool pv_ballot_result(pv_ballot *ballot, pv_vote *sum, double now);
 
 #endif

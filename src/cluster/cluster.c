@@ -19,6 +19,8 @@ struct pv_cluster {
   pv_balancer balancer;
   pv_order *orders;
   pv_termination termination;
+  bool finished; /* by the token of the ring */
+  pv_ballot ballot;
   pv_boxes outgoing;
   size_t most; /* boxes in a message */
   uint64_t boxes_sent, loads_sent;
@@ -41,7 +43,10 @@ static void set_pace(const pv_cluster *c) {
 pv_cluster *pv_cluster_new(const pv_world *world, pv_search *search, int n,
                            pv_cluster_options options, pv_error *error) {
   pv_cluster *c = pv_alloc(1, sizeof *c, error);
-  if (!c) return NULL;
+  if (!pv_world_agree(world, error) || !c) {
+    free(c);
+    return NULL;
+  }
   const int rank = world->rank;
   *c = (pv_cluster){.world = *world,
                     .search = search,
@@ -52,19 +57,22 @@ pv_cluster *pv_cluster_new(const pv_world *world, pv_search *search, int n,
                     .termination = pv_termination_start(rank),
                     .outgoing.n = n,
                     .most = pv_max_size(1, MESSAGE_BYTES / pv_box_bytes(n))};
+  pv_ballot_start(&c->ballot, world);
   if (world->size == 1) return c;
   set_pace(c);
+  if (options.balance.kind == PV_BALANCE_ADAPTIVE) pv_search_keep_boxes_large(search);
   if (pv_post_init(&c->post, world, c->most * pv_box_bytes(n), error) &&
       pv_boxes_reserve(&c->outgoing, c->most, error) &&
       pv_balancer_init(&c->balancer, options.balance, rank, world->size, error))
     c->orders = pv_alloc(2 * (size_t)c->balancer.count, sizeof(pv_order), error);
-  if (c->orders) return c;
+  if (pv_world_agree(world, error)) return c;
   pv_cluster_free(c);
   return NULL;
 }
 
 void pv_cluster_free(pv_cluster *c) {
   if (!c) return;
+  pv_ballot_end(&c->ballot);
   pv_post_clear(&c->post);
   pv_balancer_clear(&c->balancer);
   pv_boxes_clear(&c->outgoing);
@@ -120,7 +128,7 @@ static void balance(pv_cluster *c, const pv_search_state *state, double now, pv_
     b->feeders[k].blocked = pv_post_is_pending(&c->post, b->feeders[k].rank, TAG_LOAD);
   }
   const pv_load load = {.boxes = (int64_t)state->queued,
-                        .low = 2 * (int64_t)state->batch,
+                        .low = (int64_t)state->batch,
                         .lanes = (int64_t)state->lanes,
                         .most = (int64_t)c->most,
                         .steps = state->prunes,
@@ -149,8 +157,9 @@ static bool pass_token(pv_cluster *c, pv_error *error) {
   return action == PV_TOKEN_TERMINATED;
 }
 
-bool pv_cluster_poll(pv_cluster *c, bool reserve, double now, pv_error *error) {
-  if (c->world.size == 1) return !reserve && pv_search_look(c->search, error).idle;
+/* Returns whether this rank is idle. */
+static bool exchange(pv_cluster *c, double now, pv_error *error) {
+  if (c->world.size == 1) return pv_search_look(c->search, error).idle;
   receive_all(c, error);
   const pv_search_state state = pv_search_look(c->search, error);
   const bool preprocessing = is_preprocessing(c);
@@ -161,7 +170,25 @@ bool pv_cluster_poll(pv_cluster *c, bool reserve, double now, pv_error *error) {
     serve_child(c, state.queued, error);
   set_pace(c);
   /* An idle search gets boxes only from this thread, so it is idle still. */
-  return !preprocessing && !reserve && state.idle && pass_token(c, error);
+  return !preprocessing && state.idle;
+}
+
+bool pv_cluster_poll(pv_cluster *c, bool reserve, pv_vote *vote, double now, pv_error *error) {
+  const bool idle = exchange(c, now, error) && !reserve;
+  const bool ring = c->options.balance.kind == PV_BALANCE_PAPER && c->world.size > 1;
+  if (ring && idle) c->finished |= pass_token(c, error);
+  vote->wishes[PV_WISH_FINISH] = c->finished;
+  vote->wishes[PV_WISH_FAIL] = !pv_ok(error);
+  bool eager = false;
+  for (int wish = 0; wish < PV_WISHES; wish++) eager |= vote->wishes[wish] > 0;
+  if (pv_ballot_is_due(&c->ballot, eager, idle, now)) {
+    vote->token =
+        ring ? (pv_token_message){.black = true} : pv_termination_wave(&c->termination, idle);
+    pv_ballot_cast(&c->ballot, *vote);
+  }
+  if (!pv_ballot_result(&c->ballot, vote, now)) return false;
+  vote->wishes[PV_WISH_FINISH] |= pv_token_shows_the_end(vote->token);
+  return true;
 }
 
 /* No rank sends from here on, so the totals are equal only when all has arrived. */

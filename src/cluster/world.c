@@ -26,9 +26,13 @@ uint64_t pv_world_share(const pv_world *world, uint64_t total, uint64_t *count) 
 
 static void reduce(const pv_world *world, void *values, int count, MPI_Datatype type, MPI_Op op) {
   if (world->size == 1) return;
+#ifdef SMPI_H /* SimGrid's non-blocking one sends from every rank to every other */
+  MPI_Allreduce(MPI_IN_PLACE, values, count, type, op, world->comm);
+#else
   MPI_Request request;
   MPI_Iallreduce(MPI_IN_PLACE, values, count, type, op, world->comm, &request);
   pv_world_wait(&request);
+#endif
 }
 
 void pv_world_sum(const pv_world *world, uint64_t *values, int count) {

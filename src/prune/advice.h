@@ -16,7 +16,9 @@ typedef struct {
 } pv_adviser;
 
 PV_INLINE vec_bits pv_bits_where(mask m, uint64_t bits) {
-  return (vec_bits)vec_select(m, (vec)((vec_bits){0} + bits), vec_zero());
+  double word;
+  memcpy(&word, &bits, sizeof word);
+  return (vec_bits)vec_select(m, vec_set(word), vec_zero());
 }
 
 /* A row's variable is left to Newton if the row is regular. So it is near a fold, as long as the

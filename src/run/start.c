@@ -193,15 +193,15 @@ bool pv_leg_equip(pv_leg *leg) {
   leg->threads = pv_team_size(r->threads, &share);
   check_binding(leg, &share);
 
-  const pv_search_options options = {
-      leg->threads, r->memory ? r->memory : default_memory(&share, leg->threads),
-      r->output || leg->census.whole, leg->world.size == 1 && leg->threads == 1};
+  const pv_search_options options = {leg->threads,
+                                     r->memory ? r->memory : default_memory(&share, leg->threads),
+                                     r->output || leg->census.whole, leg->world.size > 1};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);
   if (pv_plan_init(&leg->plan, header->model, &header->settings, leg->error))
     leg->search = pv_search_new(&leg->plan, leg->kernel, options, leg->error);
-  if (leg->search)
+  if (agree(leg))
     leg->cluster = pv_cluster_new(&leg->world, leg->search, header->model->n, cluster, leg->error);
   if (leg->cluster && !leg->resumed && leg->world.rank == 0) add_root(leg);
   if (!agree(leg)) return false;

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "base/clock.h"
-#include "cluster/ballot.h"
 #include "run/leg.h"
 #include "search/estimate.h"
 
@@ -13,8 +12,6 @@
 
 typedef struct {
   pv_leg *leg;
-  pv_ballot ballot;
-  bool finished;
   uint64_t queued; /* on all ranks, at the last vote */
   double started, next_checkpoint, next_report;
   pv_estimate estimate;
@@ -66,16 +63,14 @@ static void report(helm *h, const pv_vote *sum, double now) {
 static pv_vote own_vote(const helm *h, const pv_search_state *state, double now) {
   const pv_leg *leg = h->leg;
   const bool keeps_clock = leg->world.rank == 0;
-  return (pv_vote){
-      .wishes = {[PV_WISH_FLUSH] = state->full,
-                 [PV_WISH_CHECKPOINT] =
-                     keeps_clock && leg->request->output && now >= h->next_checkpoint,
-                 [PV_WISH_STOP] = !pv_leg_may_go_on(leg, keeps_clock ? time_to_stop(h) : -INFINITY),
-                 [PV_WISH_FINISH] = h->finished,
-                 [PV_WISH_FAIL] = !pv_ok(leg->error)},
-      .prunes = state->prunes,
-      .boxes = {state->found[PV_INNER], state->found[PV_BOUNDARY],
-                state->queued + pv_backlog_count(&leg->backlog)}};
+  return (pv_vote){.wishes = {[PV_WISH_FLUSH] = state->full,
+                              [PV_WISH_CHECKPOINT] =
+                                  keeps_clock && leg->request->output && now >= h->next_checkpoint,
+                              [PV_WISH_STOP] = !pv_leg_may_go_on(leg, keeps_clock ? time_to_stop(h)
+                                                                                  : -INFINITY)},
+                   .prunes = state->prunes,
+                   .boxes = {state->found[PV_INNER], state->found[PV_BOUNDARY],
+                             state->queued + pv_backlog_count(&leg->backlog)}};
 }
 
 static bool steer(void *context) {
@@ -83,11 +78,10 @@ static bool steer(void *context) {
   pv_leg *leg = h->leg;
   const double now = pv_now();
   if (pv_ok(leg->error)) pv_backlog_feed(&leg->backlog, leg->search, leg->error);
-  h->finished |=
-      pv_cluster_poll(leg->cluster, pv_backlog_count(&leg->backlog) > 0, now, leg->error);
   const pv_search_state state = pv_search_look(leg->search, leg->error);
   pv_vote vote = own_vote(h, &state, now);
-  if (!pv_ballot_poll(&h->ballot, &vote, state.idle, now)) return true;
+  if (!pv_cluster_poll(leg->cluster, pv_backlog_count(&leg->backlog) > 0, &vote, now, leg->error))
+    return true;
 
   h->queued = vote.boxes[PV_OPEN];
   if (vote.wishes[PV_WISH_FAIL] || vote.wishes[PV_WISH_FINISH]) return false;
@@ -108,7 +102,7 @@ static bool steer(void *context) {
 bool pv_leg_search(pv_leg *leg) {
   const double now = pv_now();
   helm h = {.leg = leg,
-            .ballot = pv_ballot_start(&leg->world),
+
             .started = now,
             .next_checkpoint = now + leg->request->checkpoint_every,
             .next_report = now + REPORT_SECONDS};

@@ -27,7 +27,7 @@ void pv_spares_clear(pv_spares *spares) {
 
 void pv_queue_clear(pv_queue *queue) {
   for (size_t i = queue->start / queue->per_chunk; i < queue->chunk_count; i++)
-    give_back(queue->spares, queue->chunks[i]);
+    if (queue->chunks[i]) give_back(queue->spares, queue->chunks[i]);
   free(queue->chunks);
   pv_queue_init(queue, queue->n, queue->spares);
 }
@@ -56,6 +56,32 @@ bool pv_queue_push(pv_queue *queue, const double *records, size_t count, pv_erro
   }
   queue->count += count;
   return true;
+}
+
+/* Puts a full chunk before the last, unfilled one. False if that has the oldest boxes too. */
+static bool insert_chunk(pv_queue *queue, double *chunk) {
+  const size_t place = (queue->start + queue->count) / queue->per_chunk;
+  if (place * queue->per_chunk < queue->start ||
+      !pv_reserve(&queue->chunks, &queue->chunk_capacity, queue->chunk_count + 1, sizeof chunk,
+                  &(pv_error){0}))
+    return false;
+  memmove(queue->chunks + place + 1, queue->chunks + place,
+          (queue->chunk_count++ - place) * sizeof chunk);
+  queue->chunks[place] = chunk;
+  queue->count += queue->per_chunk;
+  return true;
+}
+
+bool pv_queue_absorb(pv_queue *queue, pv_queue *from, pv_error *error) {
+  for (size_t done = 0, run; done < from->count; done += run) {
+    double *records = locate(from, done, from->count - done, &run);
+    if (run == from->per_chunk && insert_chunk(queue, records))
+      from->chunks[(from->start + done) / from->per_chunk] = take_spare(queue->spares);
+    else
+      pv_queue_push(queue, records, run, error);
+  }
+  if (from->chunks) pv_queue_clear(from);
+  return pv_ok(error);
 }
 
 void pv_queue_copy(const pv_queue *queue, size_t first, size_t count, double *records) {

@@ -27,6 +27,10 @@ void pv_spares_clear(pv_spares *spares);
 /* Adds all the boxes as the newest, or none. */
 bool pv_queue_push(pv_queue *queue, const double *records, size_t count, pv_error *error);
 
+/* Moves all boxes of `from` to the new end, in about their order. Full chunks change hands for
+ * spare ones, so that at most two chunks' worth are copied. After a failure some boxes are lost. */
+bool pv_queue_absorb(pv_queue *queue, pv_queue *from, pv_error *error);
+
 /* Copies boxes, counted from the oldest. */
 void pv_queue_copy(const pv_queue *queue, size_t first, size_t count, double *records);
 

@@ -10,13 +10,22 @@
 #define SHORT_BATCH_SECONDS 0.004
 #define LONG_BATCH_SECONDS 0.016
 
+/* How long a thread goes on with its own children before it comes back to the queue. */
+#define STINT_SECONDS 0.004
+
+enum { BROAD_BATCHES = 2 };
+
 /* Finished boxes are written in lots that are worth a pause. */
 enum { RESULT_BYTES_PER_THREAD = 4 << 20, LEAST_RESULT_BYTES = 1 << 20 };
 
 typedef struct {
   _Alignas(PV_CACHE_LINE) pv_pruner pruner;
   size_t batch;
-  uint64_t checksums[PV_OPEN]; /* of the last batch */
+  bool deep, stays; /* how to go on from the batch that it took */
+  pv_spares spares;
+  pv_queue boxes[PV_CLASSES]; /* of its stint */
+  pv_search_state totals;     /* since its last visit to the queue */
+  pv_error failure;
   pv_counts counts;
 } worker;
 
@@ -24,16 +33,16 @@ struct pv_search {
   const pv_plan *plan;
   pv_search_options options;
   size_t lanes; /* the fewest boxes worth taking: one, if each box is worked on by itself */
-  size_t queue_limit, result_limit; /* in boxes */
+  size_t queue_limit, result_limit, stint_limit; /* in boxes */
   worker *workers;
   double started;
 
-  omp_lock_t lock; /* guards all below */
+  _Alignas(PV_CACHE_LINE) omp_lock_t lock; /* guards all below */
   pv_spares spares;
   pv_queue boxes[PV_CLASSES];
   pv_queue taken[PV_OPEN];
   pv_search_state totals;
-  size_t lead_batch, expected;
+  size_t lead_batch, expected, breadth;
   int busy;
   bool held, alone, ended;
   pv_error failure;
@@ -47,7 +56,7 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
    * they wait, and as much being written. The rest is for the depth-first phase to grow into. */
   const size_t bytes = pv_box_bytes(plan->model->n), threads = (size_t)options.threads;
   const size_t results = pv_min_size(
-      options.memory / 16, options.pauses_are_free ? 0 : threads * RESULT_BYTES_PER_THREAD);
+      options.memory / 16, threads == 1 && !options.shared ? 0 : threads * RESULT_BYTES_PER_THREAD);
   *s = (pv_search){.plan = plan,
                    .options = options,
                    .lanes = plan->shaving.groups || plan->settings.precision ? 1 : kernel->lanes,
@@ -56,6 +65,8 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
                    .workers = pv_alloc(threads, sizeof(worker), error),
                    .started = pv_now(),
                    .lead_batch = SIZE_MAX};
+  s->stint_limit = pv_min_size(s->queue_limit / 8, s->result_limit) / threads;
+  s->breadth = s->queue_limit;
   omp_init_lock(&s->lock);
   for (int kind = 0; kind < PV_CLASSES; kind++)
     pv_queue_init(&s->boxes[kind], plan->model->n, &s->spares);
@@ -66,6 +77,8 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
     for (int t = 0; t < options.threads; t++) {
       pv_error own = {0};
       s->workers[t].batch = s->lanes;
+      for (int kind = 0; kind < PV_CLASSES; kind++)
+        pv_queue_init(&s->workers[t].boxes[kind], plan->model->n, &s->workers[t].spares);
       if (!pv_pruner_init(&s->workers[t].pruner, plan, kernel, &own)) {
 #pragma omp critical
         *error = own;
@@ -79,7 +92,11 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
 
 void pv_search_free(pv_search *s) {
   if (!s) return;
-  for (int t = 0; s->workers && t < s->options.threads; t++) pv_pruner_clear(&s->workers[t].pruner);
+  for (int t = 0; s->workers && t < s->options.threads; t++) {
+    pv_pruner_clear(&s->workers[t].pruner);
+    for (int kind = 0; kind < PV_CLASSES; kind++) pv_queue_clear(&s->workers[t].boxes[kind]);
+    pv_spares_clear(&s->workers[t].spares);
+  }
   pv_search_recycle(s);
   for (int kind = 0; kind < PV_CLASSES; kind++) pv_queue_clear(&s->boxes[kind]);
   pv_spares_clear(&s->spares);
@@ -106,42 +123,76 @@ static bool take(pv_search *s, worker *w) {
     most = 0;
   /* Depth first, the queue grows by a batch for each level of the tree; so batches shrink too. */
   if (open->count > s->queue_limit + s->queue_limit / 2) most = pv_min_size(most, s->lanes);
-  const bool deep = open->count + s->expected > s->queue_limit;
+  const bool deep = open->count + s->expected > s->breadth;
   batch->count = (deep ? pv_queue_take_newest : pv_queue_take_oldest)(open, most, batch->records);
   s->busy += batch->count > 0;
+  w->deep = deep;
+  w->stays = !leads && s->stint_limit >= 4 * w->batch &&
+             open->count >= w->batch * (size_t)s->options.threads &&
+             open->count <= s->queue_limit + s->queue_limit / 4;
   const bool going = !s->ended;
   omp_unset_lock(&s->lock);
   return going;
 }
 
-static void deliver(pv_search *s, const worker *w) {
+/* Adds the last outcome to these queues. */
+static void put_away(const pv_search *s, const worker *w, pv_queue *queues, pv_error *error) {
   const pv_boxes *made = w->pruner.outcome.boxes;
-  omp_set_lock(&s->lock);
   for (int kind = 0; kind < PV_CLASSES; kind++)
     if (kind == PV_OPEN || s->options.keep_results)
-      pv_queue_push(&s->boxes[kind], made[kind].records, made[kind].count, &s->failure);
-  for (int kind = 0; kind < PV_OPEN; kind++) {
-    s->totals.found[kind] += made[kind].count;
-    s->totals.checksums[kind] += w->checksums[kind];
-  }
-  s->totals.prunes += w->pruner.batch.count;
-  s->busy--;
-  omp_unset_lock(&s->lock);
+      pv_queue_push(&queues[kind], made[kind].records, made[kind].count, error);
 }
 
-static void prune(pv_search *s, worker *w) {
+static void deliver(pv_search *s, worker *w) {
+  omp_set_lock(&s->lock);
+  if (pv_ok(&s->failure) && !pv_ok(&w->failure)) s->failure = w->failure;
+  for (int kind = 0; kind < PV_CLASSES; kind++)
+    pv_queue_absorb(&s->boxes[kind], &w->boxes[kind], &s->failure);
+  put_away(s, w, s->boxes, &s->failure);
+  for (int kind = 0; kind < PV_OPEN; kind++) {
+    s->totals.found[kind] += w->totals.found[kind];
+    s->totals.checksums[kind] += w->totals.checksums[kind];
+  }
+  s->totals.prunes += w->totals.prunes;
+  s->totals.batch = w == s->workers ? w->batch : s->totals.batch;
+  s->busy--;
+  omp_unset_lock(&s->lock);
+  w->totals = (pv_search_state){0};
+}
+
+/* Returns how long it took. */
+static double prune(const pv_search *s, worker *w) {
   const double start = pv_now();
   const size_t count = w->pruner.batch.count;
+  const pv_boxes *made = w->pruner.outcome.boxes;
   pv_pruner_run(&w->pruner);
-  for (int kind = 0; kind < PV_OPEN; kind++)
-    w->checksums[kind] = pv_boxes_fingerprint(&w->pruner.outcome.boxes[kind], (pv_class)kind);
+  for (int kind = 0; kind < PV_OPEN; kind++) {
+    w->totals.found[kind] += made[kind].count;
+    w->totals.checksums[kind] += pv_boxes_fingerprint(&made[kind], (pv_class)kind);
+  }
   const double seconds = pv_now() - start;
+  w->totals.prunes += count;
   w->counts.of[PV_PRUNES] += count;
   w->counts.of[PV_BRANCHES] += w->pruner.outcome.branches;
   w->counts.of[PV_BUSY_TIME] += pv_nanoseconds(seconds);
   if (seconds < SHORT_BATCH_SECONDS && count == w->batch)
     w->batch = pv_min_size(2 * count, pv_plan_batch(s->plan));
   if (seconds > LONG_BATCH_SECONDS) w->batch = pv_max_size(count / 2, s->lanes);
+  return seconds;
+}
+
+/* Prunes the batch and, while the queue has enough for the others, the boxes that come of it. */
+static void work(pv_search *s, worker *w) {
+  pv_queue *own = w->boxes;
+  pv_boxes *batch = &w->pruner.batch;
+  for (double seconds = prune(s, w); w->stays && seconds < STINT_SECONDS; seconds += prune(s, w)) {
+    const size_t open = own[PV_OPEN].count + w->pruner.outcome.boxes[PV_OPEN].count;
+    if (2 * open < w->batch || open + own[PV_INNER].count + own[PV_BOUNDARY].count > s->stint_limit)
+      break;
+    put_away(s, w, own, &w->failure);
+    batch->count = (w->deep ? pv_queue_take_newest : pv_queue_take_oldest)(&own[PV_OPEN], w->batch,
+                                                                           batch->records);
+  }
   deliver(s, w);
 }
 
@@ -153,19 +204,23 @@ static void set_flag(pv_search *s, bool *flag, bool value) {
 
 void pv_search_run(pv_search *s, bool (*lead)(void *context), void *context) {
   s->started = pv_now();
-#pragma omp parallel num_threads(s->options.threads)
+  const int team = s->options.threads + (s->options.shared && s->lanes == 1);
+#pragma omp parallel num_threads(team)
   {
-    worker *w = &s->workers[omp_get_thread_num()];
+    const bool leads = omp_get_thread_num() == 0,
+               extra = team > s->options.threads && omp_get_num_threads() > 1;
+    worker *w = extra && leads ? NULL : &s->workers[omp_get_thread_num() - extra];
     pv_backoff backoff = {0};
-    while (take(s, w)) {
-      if (w->pruner.batch.count) {
-        prune(s, w);
+    for (bool going = true; going && (!w || take(s, w));) {
+      if (w && w->pruner.batch.count) {
+        work(s, w);
         backoff = (pv_backoff){0};
       } else {
         pv_backoff_wait(&backoff);
       }
-      if (w == s->workers && !lead(context)) set_flag(s, &s->ended, true);
+      going = !leads || lead(context);
     }
+    if (leads) set_flag(s, &s->ended, true);
   }
 }
 
@@ -177,7 +232,7 @@ pv_search_state pv_search_look(pv_search *s, pv_error *error) {
   state.full = results_waiting(s) >= s->result_limit;
   if (!pv_ok(&s->failure) && pv_ok(error)) *error = s->failure;
   omp_unset_lock(&s->lock);
-  state.batch = s->workers->batch * (size_t)s->options.threads;
+  state.batch = pv_max_size(state.batch, s->lanes) * (size_t)s->options.threads;
   state.lanes = s->lanes * (size_t)s->options.threads;
   state.room = s->queue_limit - pv_min_size(state.queued, s->queue_limit);
   return state;
@@ -203,9 +258,17 @@ size_t pv_search_remove(pv_search *s, size_t most, double *records) {
   return count;
 }
 
+void pv_search_keep_boxes_large(pv_search *s) {
+  s->breadth = pv_min_size(s->queue_limit,
+                           BROAD_BATCHES * pv_plan_batch(s->plan) * (size_t)s->options.threads);
+}
+
 void pv_search_pace(pv_search *s, size_t most, bool alone) {
+  if (s->lead_batch == most && s->alone == alone) return;
+  omp_set_lock(&s->lock);
   s->lead_batch = most;
-  if (s->alone != alone) set_flag(s, &s->alone, alone);
+  s->alone = alone;
+  omp_unset_lock(&s->lock);
 }
 
 const pv_queue *pv_search_hold(pv_search *s) {

@@ -1,7 +1,8 @@
 /* One rank's search: a queue of open boxes, and the OpenMP team that prunes them.
  *
  * Thread 0 leads: between its own batches it calls back, and only it may use the functions below.
- */
+ * Where one box can take long and other ranks wait for answers, it is an extra thread that only
+ * leads. */
 #ifndef PV_SEARCH_SEARCH_H
 #define PV_SEARCH_SEARCH_H
 
@@ -13,16 +14,16 @@ typedef struct pv_search pv_search;
 
 typedef struct {
   int threads;
-  size_t memory;        /* bytes for the queue and the finished boxes together */
-  bool keep_results;    /* else finished boxes are only counted */
-  bool pauses_are_free; /* no other thread or rank waits while finished boxes are taken */
+  size_t memory;     /* bytes for the queue and the finished boxes together */
+  bool keep_results; /* else finished boxes are only counted */
+  bool shared;       /* with other ranks, which wait for this one's messages and in its pauses */
 } pv_search_options;
 
 typedef struct {
   size_t queued; /* open boxes that no thread has taken */
   size_t batch;  /* boxes that the team takes at once, when there are enough */
   size_t lanes;  /* boxes that fill every thread's lanes once */
-  size_t room;   /* boxes that can be added before the search turns depth first */
+  size_t room;   /* boxes that can be added within the memory */
   bool idle;     /* no open box is queued or being pruned */
   bool full;     /* it is time to take the finished boxes */
   uint64_t prunes, found[PV_OPEN], checksums[PV_OPEN];
@@ -46,7 +47,11 @@ void pv_search_expect(pv_search *search, size_t count);
 /* Removes up to `most` of the oldest open boxes, which have the most work in them. */
 size_t pv_search_remove(pv_search *search, size_t most, double *records);
 
-/* Caps the leader's batches, and with `alone` keeps the other threads waiting. */
+/* Before the run: turns depth first as soon as the queue holds a few batches. Its oldest boxes then
+ * stay large, and a short message carries much work. */
+void pv_search_keep_boxes_large(pv_search *search);
+
+/* Caps the first worker's batches, and with `alone` keeps the other threads waiting. */
 void pv_search_pace(pv_search *search, size_t most, bool alone);
 
 /* Waits until every open box is in the queue, and keeps the team off it until the release. */

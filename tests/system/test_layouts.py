@@ -56,6 +56,10 @@ def test_balancing_reaches_every_rank(balance):
     assert branches.shape == (3, 1) and branches.min() > 0
     assert (result["branches"], result["max_worker_branches"]) == (branches.sum(), branches.max())
     assert result["boxes_sent"] > 0 and result["loads_sent"] > 0
+    per_rank = summary("info", "p.h5")["per_rank"]
+    assert per_rank["branches"] == list(branches[:, 0]) and min(per_rank["busy_seconds"]) > 0
+    last_line = run("info", "p.h5").stdout.splitlines()[-1].split()
+    assert (int(last_line[0]), int(last_line[2])) == (2, branches[2, 0])
 
 
 def test_the_preprocess_alone_reaches_every_rank():

@@ -106,14 +106,17 @@ static void adaptive_sends_only_when_called_and_calls_only_when_low(void **state
   pv_balancer b = balancer(PV_BALANCE_ADAPTIVE, 0, 0, 2);
   assert_string_equal(decide(&b, 100000, 1), "");
   pv_balancer_heard_load(&b, 1, 20);
-  assert_string_equal(decide(&b, 420, 2), "200 boxes to 1;");
+  assert_string_equal(decide(&b, 260, 2), "40 boxes to 1;");
   assert_string_equal(decide(&b, 220, 3), "");
   assert_string_equal(decide(&b, 30, 4), "load 30 to 1;");
   assert_string_equal(decide(&b, 20, 5), "");
   assert_string_equal(decide(&b, 0, 6), "load 0 to 1;");
   pv_balancer_got_boxes(&b, 1);
   assert_string_equal(decide(&b, 0, 7), "load 0 to 1;"); /* they are gone already */
-  assert_string_equal(decide(&b, 500, 8), "load -1 to 1;");
+  pv_balancer_got_boxes(&b, 1);
+  assert_string_equal(decide(&b, 10, 8), ""); /* few, but growing */
+  assert_string_equal(decide(&b, 5, 9), "load 5 to 1;");
+  assert_string_equal(decide(&b, 500, 10), "load -1 to 1;");
   pv_balancer_clear(&b);
 }
 

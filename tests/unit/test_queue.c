@@ -45,7 +45,35 @@ static void boxes_leave_in_order_from_both_ends(void **state) {
   check_against_array(7000); /* one box a chunk */
 }
 
+static void absorbing_moves_every_box_once(void **state) {
+  enum { N = 600, ROUNDS = 2000, MOST = 50 }; /* ten boxes a chunk */
+  (void)state;
+  const size_t doubles = pv_box_doubles(N);
+  double *records = allocate(MOST * doubles, sizeof(double));
+  int *seen = allocate((size_t)ROUNDS * MOST, sizeof *seen);
+  pv_spares spares[2] = {{0}};
+  pv_queue queues[2];
+  pv_error error = {0};
+  size_t made = 0;
+  for (int i = 0; i < 2; i++) pv_queue_init(&queues[i], N, &spares[i]);
+  for (int round = 0; round < ROUNDS || queues[0].count + queues[1].count; round++) {
+    const size_t count = round < ROUNDS ? random_below(MOST) : 0;
+    for (size_t i = 0; i < count; i++) records[i * doubles] = (double)made++;
+    assert_true(pv_queue_push(&queues[1], records, count, &error));
+    if (random_below(2))
+      assert_true(pv_queue_absorb(&queues[0], &queues[1], &error) && !queues[1].count);
+    const size_t taken = (random_below(2) ? pv_queue_take_newest : pv_queue_take_oldest)(
+        &queues[random_below(4) == 0], random_below(MOST), records);
+    for (size_t i = 0; i < taken; i++) seen[(size_t)records[i * doubles]]++;
+  }
+  for (size_t i = 0; i < made; i++) assert_int_equal(seen[i], 1);
+  for (int i = 0; i < 2; i++) pv_queue_clear(&queues[i]), pv_spares_clear(&spares[i]);
+  free(records);
+  free(seen);
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(boxes_leave_in_order_from_both_ends)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(boxes_leave_in_order_from_both_ends),
+                                     cmocka_unit_test(absorbing_moves_every_box_once)};
   return cmocka_run_group_tests(tests, NULL, NULL) != 0;
 }

@@ -12,6 +12,7 @@ typedef struct {
   int token_to;                      /* or -1 */
   pv_token_message token;
   int laps;
+  bool visited[MAX_RANKS]; /* by the current wave */
 } network;
 
 static network start(int size) {
@@ -49,6 +50,21 @@ static bool visit(network *net, int rank) {
   return action == PV_TOKEN_TERMINATED;
 }
 
+/* A wave takes the ranks' parts in any order. */
+static bool visit_in_wave(network *net, int rank) {
+  if (net->visited[rank]) return false;
+  const pv_token_message part = pv_termination_wave(&net->ranks[rank], !net->busy[rank]),
+                         sum = {net->token.balance + part.balance, net->token.black + part.black};
+  net->visited[rank] = true;
+  net->token = sum;
+  for (int i = 0; i < net->size; i++)
+    if (!net->visited[i]) return false;
+  memset(net->visited, 0, sizeof net->visited);
+  net->token = (pv_token_message){0};
+  net->laps++;
+  return pv_token_shows_the_end(sum);
+}
+
 static bool is_quiet(const network *net) {
   for (int i = 0; i < net->size; i++)
     if (net->busy[i]) return false;
@@ -57,7 +73,7 @@ static bool is_quiet(const network *net) {
 
 static void it_ends_exactly_when_all_is_done(void **state) {
   (void)state;
-  for (size_t trial = 0; trial < scaled(5000); trial++) {
+  for (size_t trial = 0; trial < scaled(10000); trial++) {
     network net = start(1 + (int)random_below(MAX_RANKS));
     const uint64_t delay = UINT64_C(1) << random_below(7);
     int sends = (int)random_below(MAX_MESSAGES);
@@ -72,7 +88,7 @@ static void it_ends_exactly_when_all_is_done(void **state) {
       }
       if (net.in_flight && random_below(delay) == 0)
         deliver_work(&net, (int)random_below((uint64_t)net.in_flight));
-      ended = visit(&net, rank);
+      ended = (trial % 2 ? visit_in_wave : visit)(&net, rank);
       assert_true(net.laps <= 3);
     }
     assert_true(is_quiet(&net));
