@@ -1,23 +1,46 @@
-AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src -I$(srcdir)/include
 AM_CFLAGS = -std=c11 -Wall -Wextra -fPIC -fvisibility=hidden $(ROUNDING_CFLAGS) $(OPENMP_CFLAGS)
 
 bin_PROGRAMS =
 noinst_LIBRARIES =
-EXTRA_DIST = README COPYING bootstrap docs analysis jobs/pavior-job.sh
+EXTRA_DIST = COPYING bootstrap jobs/pavior-job.sh
+
+include_HEADERS = include/pavior.h
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = pavior.pc
 
 inputsdir = $(pkgdatadir)/inputs
 dist_inputs_DATA = \
   inputs/sp2-2.mbx inputs/sp2-4.mbx inputs/3rpr.mbx inputs/3rrr.mbx inputs/rr-rrr.mbx \
-  inputs/sailboat.mbx inputs/rump.mbx
+  inputs/sailboat.mbx inputs/rump.mbx inputs/cassini.mbx
+
+dist_doc_DATA = README
+manualdir = $(docdir)/docs
+dist_manual_DATA = \
+  docs/tutorial.md docs/guarantees.md docs/languages.md docs/commands.md docs/clusters.md \
+  docs/format.md docs/library.md docs/performance.md docs/scaling.md docs/architecture.md \
+  docs/example.c docs/workspace.png docs/scaling.png
 
 # The job scripts look for their shared logic beside the program, built or installed.
 jobsdir = $(pkgdatadir)/jobs
 dist_jobs_SCRIPTS = jobs/pavior.slurm jobs/pavior.pbs
 bin_SCRIPTS = pavior-job.sh
-CLEANFILES = pavior-job.sh
 
 pavior-job.sh: jobs/pavior-job.sh
 	$(AM_V_GEN)cp -f $(srcdir)/jobs/pavior-job.sh $@ && chmod +x $@
 
+# The program writes these from its table of options.
+man1_MANS = pavior.1
+completiondir = $(datadir)/bash-completion/completions
+completion_DATA = completion/pavior
+CLEANFILES = pavior-job.sh pavior.1 completion/pavior
+
+pavior.1: pavior$(EXEEXT)
+	$(AM_V_GEN)./pavior --man-page >$@.new && mv $@.new $@
+
+completion/pavior: pavior$(EXEEXT)
+	$(AM_V_GEN)$(MKDIR_P) completion && ./pavior --completion >$@.new && mv $@.new $@
+
 include src/Makefile.inc
+include analysis/Makefile.inc
 include tests/Makefile.inc

@@ -125,7 +125,7 @@ AS_IF([test $mixed = no], [AC_MSG_RESULT([yes])], [
   AC_MSG_RESULT([no])
   AC_MSG_ERROR([$CC is of $mpi, but this HDF5 was built with another MPI: give the matching CC or --with-hdf5=DIR])])
 
-# What only the tests need
+# What only the tests and the plots need
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [cmocka=yes], [cmocka=no])
 AM_CONDITIONAL([CMOCKA], [test $cmocka = yes])
@@ -136,17 +136,32 @@ AC_ARG_VAR([SMPICC], [SimGrid's compiler, for the simulated cluster])
 AC_PATH_PROG([SMPICC], [smpicc])
 AM_CONDITIONAL([SIMGRID], [test -n "$SMPICC" && test "x$SMPICC" != xno])
 
-AC_ARG_VAR([PYTHON], [a Python 3 with h5py, NumPy and pytest, for the tests])
-AC_MSG_CHECKING([for a Python with h5py and pytest])
-pytest=no
-for candidate in ${PYTHON:-python3 /usr/bin/python3}; do
-  $candidate -c 'import h5py, numpy, pytest' 2>/dev/null && PYTHON=$candidate pytest=yes && break
+# The first Python that has all that is asked for; or else any, for pavior-plot to use later.
+AC_ARG_VAR([PYTHON], [a Python 3 with h5py, NumPy and matplotlib; for the tests also pytest and meshio])
+AC_MSG_CHECKING([for a Python with h5py and matplotlib])
+candidates=${PYTHON:-python3 /usr/bin/python3} PYTHON=
+for modules in 'h5py, matplotlib, pytest' 'h5py, matplotlib' 'h5py' 'sys'; do
+  for candidate in $candidates; do
+    $candidate -c "import $modules" 2>/dev/null && PYTHON=`command -v $candidate` && break 2
+  done
 done
-AC_MSG_RESULT([$pytest $PYTHON])
+: "${PYTHON:=/usr/bin/python3}"
+AS_CASE([$modules], [*pytest], [pytest=yes], [pytest=no])
+AC_MSG_RESULT([$PYTHON, with $modules])
 AM_CONDITIONAL([PYTEST], [test $pytest = yes])
 
+# Debian's Python looks in dist-packages under /usr/local, and every other in site-packages.
+AC_ARG_VAR([pythondir], [where to install the Python package])
+AS_IF([test -z "$pythondir"], [
+  test "x$prefix" = xNONE && pv_prefix=$ac_default_prefix || pv_prefix=$prefix
+  pythondir=`$PYTHON -c 'import sys
+folder = "/lib/python%d.%d/" % sys.version_info@<:@:2@:>@
+debian = sys.argv@<:@1@:>@ + folder + "dist-packages" in sys.path
+print(folder + ("dist-packages" if debian else "site-packages"))' "$pv_prefix" 2>/dev/null`
+  pythondir='${prefix}'${pythondir:-/lib/python3/site-packages}])
+
 CFLAGS=$pv_cflags
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile pavior.pc:src/pavior.pc.in])
 AC_OUTPUT
 
 AC_MSG_NOTICE([MPI: $mpi; kernels: portable yes, AVX2 $avx2, AVX-512 $avx512])

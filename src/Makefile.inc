@@ -1,9 +1,9 @@
 # The layers, lowest first: each uses only those before it.
-noinst_LIBRARIES += libcore.a
-libcore_a_SOURCES = \
+lib_LIBRARIES = libpavior.a
+libpavior_a_SOURCES = \
   src/base/alloc.c src/base/alloc.h src/base/boxes.c src/base/boxes.h src/base/clock.c \
   src/base/clock.h src/base/counters.h src/base/error.c src/base/error.h src/base/hash.h \
-  src/base/table.c src/base/table.h \
+  src/base/path.h src/base/table.c src/base/table.h \
   src/interval/exp.h src/interval/interval.h src/interval/isa.h src/interval/isa_avx2.h \
   src/interval/isa_avx512.h src/interval/isa_portable.h src/interval/lanes.h src/interval/pair.h \
   src/interval/precise.c src/interval/precise.h src/interval/precise_parts.h \
@@ -33,11 +33,14 @@ libcore_a_SOURCES = \
   src/store/lock.c src/store/lock.h src/store/output.c src/store/output.h src/store/reader.c \
   src/store/reader.h src/store/statistics.c src/store/statistics.h src/store/writer.c \
   src/store/writer.h \
-  src/run/backlog.c src/run/backlog.h src/run/census.c src/run/census.h src/run/inspect.c \
-  src/run/inspect.h src/run/leg.h src/run/match.c src/run/match.h src/run/recheck.c \
-  src/run/recheck.h src/run/roots.c src/run/roots.h src/run/save.c src/run/solve.c src/run/solve.h \
-  src/run/start.c src/run/steer.c src/run/sweep.c src/run/sweep.h src/run/verify.c \
-  src/run/verify.h \
+  src/run/backlog.c src/run/backlog.h src/run/census.c src/run/census.h src/run/export.c \
+  src/run/export.h src/run/export_csv.c src/run/export_xdmf.c src/run/inspect.c src/run/inspect.h \
+  src/run/leg.h src/run/match.c src/run/match.h src/run/recheck.c src/run/recheck.h \
+  src/run/roots.c src/run/roots.h src/run/save.c src/run/solve.c src/run/solve.h src/run/start.c \
+  src/run/steer.c src/run/sweep.c src/run/sweep.h src/run/verify.c src/run/verify.h \
+  src/api/call.c src/api/call.h src/api/findings.c src/api/findings.h src/api/models.c \
+  src/api/options.c src/api/options.h src/api/ranks.c src/api/ranks.h src/api/solver.c \
+  src/api/summary.c src/api/summary.h src/api/values.c src/api/values.h \
   $(LANE_SOURCES)
 
 # These are built once more for each wider instruction set, which is chosen at run time.
@@ -46,29 +49,25 @@ LANE_SOURCES = \
   src/prune/relax.c src/prune/sharpen.c src/prune/shave.c src/prune/simplex.c src/prune/sparse.c \
   src/prune/stages.c
 
-KERNELS =
+libpavior_a_LIBADD =
 
 if AVX2
 noinst_LIBRARIES += libavx2.a
-KERNELS += libavx2.a
+libpavior_a_LIBADD += $(libavx2_a_OBJECTS)
 libavx2_a_SOURCES = $(LANE_SOURCES)
 libavx2_a_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS) -DPV_ISA_AVX2
 endif
 
 if AVX512
 noinst_LIBRARIES += libavx512.a
-KERNELS += libavx512.a
+libpavior_a_LIBADD += $(libavx512_a_OBJECTS)
 libavx512_a_SOURCES = $(LANE_SOURCES)
 libavx512_a_CFLAGS = $(AM_CFLAGS) $(AVX512_CFLAGS) -DPV_ISA_AVX512
 endif
 
-# The core calls the kernels, and they call the core.
-PAVIOR_LIBS = libcore.a $(KERNELS) libcore.a
-
 bin_PROGRAMS += pavior
 pavior_SOURCES = \
-  src/cli/commands.h src/cli/findings.c src/cli/findings.h src/cli/main.c src/cli/options.c \
-  src/cli/options.h src/cli/progress.c src/cli/progress.h src/cli/ranks.c src/cli/ranks.h \
-  src/cli/signals.c src/cli/signals.h src/cli/solve.c src/cli/summary.c src/cli/summary.h \
-  src/cli/values.c src/cli/values.h src/cli/verify.c
-pavior_LDADD = $(PAVIOR_LIBS)
+  src/cli/arguments.c src/cli/arguments.h src/cli/commands.h src/cli/describe.c src/cli/describe.h \
+  src/cli/main.c src/cli/progress.c src/cli/progress.h src/cli/signals.c src/cli/signals.h \
+  src/cli/solve.c src/cli/verify.c
+pavior_LDADD = libpavior.a

@@ -8,13 +8,13 @@ if CMOCKA
 UNIT_TESTS = \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_values tests/unit/test_ieee1788 \
-  tests/unit/test_properties
+  tests/unit/test_properties tests/unit/test_library
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 
 check_LIBRARIES += libsupport.a
 libsupport_a_SOURCES = \
-  tests/unit/support.c tests/unit/support.h tests/unit/oracle.c tests/unit/oracle.h src/cli/values.c
+  tests/unit/support.c tests/unit/support.h tests/unit/oracle.c tests/unit/oracle.h
 libsupport_a_CFLAGS = $(AM_CFLAGS)
 TEST_LIBS = libsupport.a
 
@@ -28,7 +28,7 @@ TEST_LIBS += libemulated.a
 endif
 
 AM_CPPFLAGS += $(CMOCKA_CFLAGS)
-LDADD = $(TEST_LIBS) $(PAVIOR_LIBS) $(CMOCKA_LIBS)
+LDADD = $(TEST_LIBS) libpavior.a $(CMOCKA_LIBS)
 endif
 
 SYSTEM_TESTS = \
@@ -36,7 +36,8 @@ SYSTEM_TESTS = \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
   tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py \
-  tests/system/test_periodic.py tests/system/test_simulation.py
+  tests/system/test_periodic.py tests/system/test_simulation.py \
+  tests/system/test_python.py tests/system/test_export.py tests/system/test_install.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)
@@ -57,10 +58,10 @@ SIMULATED = tests/simulation/simulate.c src/base/clock.c src/search/queue.c src/
   src/cluster/token.c src/cluster/tree.c src/cluster/world.c
 CLEANFILES += pavior-simulate
 
-pavior-simulate: $(SIMULATED) $(PAVIOR_LIBS)
+pavior-simulate: $(SIMULATED) libpavior.a
 	$(AM_V_CCLD)$(SMPICC) -O2 -g -Wall -Wextra -Wno-unknown-pragmas -DSMPI_NO_OVERRIDE_MALLOC=1 \
 	  -I$(srcdir)/tests/simulation $(AM_CPPFLAGS) -o $@ $$(printf '$(srcdir)/%s ' $(SIMULATED)) \
-	  $(PAVIOR_LIBS) $(LDFLAGS) -lmpfi -lmpfr -lgmp -lm
+	  libpavior.a $(LDFLAGS) -lmpfi -lmpfr -lgmp -lm
 
 # libFuzzer targets for the two readers, which need clang: make fuzz-minibex fuzz-realpaver
 FUZZ_CC = clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \

@@ -2,7 +2,9 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -16,16 +18,15 @@ pv_meter pv_meter_start(void) {
   return (pv_meter){.terminal = terminal, .started = pv_now(), .next_line = FIRST_LINE_SECONDS};
 }
 
-static void describe(const pv_progress *progress, char *text, size_t size) {
-  const pv_sample *s = &progress->sample;
-  const long seconds = (long)s->seconds;
+static void describe(const pavior_progress *progress, char *text, size_t size) {
+  const long seconds = (long)progress->seconds;
   char share[16] = "  ?%";
   if (progress->share >= 0)
     (void)snprintf(share, sizeof share, "~%2.0f%%", floor(100 * progress->share));
   (void)snprintf(text, size,
                  "%s  %ld:%02ld:%02ld  inner %" PRIu64 "  boundary %" PRIu64 "  queued %" PRIu64,
-                 share, seconds / 3600, seconds / 60 % 60, seconds % 60, s->boxes[PV_INNER],
-                 s->boxes[PV_BOUNDARY], s->boxes[PV_OPEN]);
+                 share, seconds / 3600, seconds / 60 % 60, seconds % 60, progress->inner,
+                 progress->boundary, progress->queued);
 }
 
 static void draw_bar(double share, const char *text) {
@@ -37,7 +38,7 @@ static void draw_bar(double share, const char *text) {
   (void)fprintf(stderr, "\r[%s] %.*s\033[K", bar, columns - BAR_CELLS - 4, text);
 }
 
-void pv_meter_show(pv_meter *meter, const pv_progress *progress) {
+void pv_meter_show(pv_meter *meter, const pavior_progress *progress) {
   char text[160];
   describe(progress, text, sizeof text);
   pv_meter_say(meter, progress->share, text);

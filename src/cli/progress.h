@@ -2,7 +2,8 @@
 #ifndef PV_CLI_PROGRESS_H
 #define PV_CLI_PROGRESS_H
 
-#include "run/solve.h"
+#include <pavior.h>
+#include <stdbool.h>
 
 typedef struct {
   bool terminal, showing;
@@ -10,7 +11,7 @@ typedef struct {
 } pv_meter;
 
 pv_meter pv_meter_start(void);
-void pv_meter_show(pv_meter *meter, const pv_progress *progress);
+void pv_meter_show(pv_meter *meter, const pavior_progress *progress);
 
 void pv_meter_say(pv_meter *meter, double share, const char *text);
 

@@ -1,17 +1,16 @@
 #include "cli/signals.h"
 
 #include <signal.h>
-#include <stdatomic.h>
 #include <stddef.h>
 
 static const int stops[] = {SIGTERM, SIGINT, SIGUSR1};
 enum { STOP_COUNT = sizeof stops / sizeof *stops };
 
-static atomic_bool came;
+static pavior_solver *to_stop;
 
 static void note(int number) {
   (void)number;
-  came = true;
+  pavior_request_stop(to_stop); /* NOLINT: it only sets an atomic flag */
 }
 
 static void set_mask(int how) {
@@ -32,7 +31,8 @@ __attribute__((constructor)) static void at_load(void) { hold_back(); }
 
 void pv_signals_allow(void) { set_mask(SIG_UNBLOCK); }
 
-void pv_signals_catch(void) {
+void pv_signals_catch(pavior_solver *solver) {
+  to_stop = solver;
   const struct sigaction action = {.sa_handler = note, .sa_flags = SA_RESTART};
   for (int i = 0; i < STOP_COUNT; i++) sigaction(stops[i], &action, NULL);
   /* A closed log, or a file over the size limit, is an error to handle and no reason to die. */
@@ -41,5 +41,3 @@ void pv_signals_catch(void) {
   sigaction(SIGXFSZ, &ignore, NULL);
   pv_signals_allow();
 }
-
-bool pv_signals_came(void) { return came; }

@@ -1,12 +1,8 @@
-/* The commands `solve` and `resume`. */
-#include <unistd.h>
-
+/* The commands `solve` and `resume`, as a client of the library. */
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
-#include "cli/signals.h"
-#include "cli/summary.h"
 
 typedef struct {
   pv_world world;
@@ -18,27 +14,18 @@ static void warn(void *context, const char *message) {
   (void)fprintf(stderr, "%s\n", message);
 }
 
-static void show_progress(void *context, const pv_progress *progress) {
+static void show_progress(void *context, const pavior_progress *progress) {
   pv_meter_show(&((console *)context)->meter, progress);
-}
-
-static bool stop_requested(void *context) {
-  (void)context;
-  return pv_signals_came();
 }
 
 /* Several ranks may fail at once. Each waits the longer the higher its rank, so that the first
  * ends the others before they speak; and then a moment more, for the launcher to pass it on. */
-static void abandon(void *context, const pv_error *error) {
+static void last_words(void *context, const pavior_error *error) {
   console *c = context;
   if (c->world.rank > 0) pv_sleep(0.5 + 0.5 * (c->world.rank < 8 ? c->world.rank : 8));
   pv_meter_hide(&c->meter);
-  pv_print_error(error);
-  if (c->world.size > 1) {
-    pv_sleep(0.1);
-    MPI_Abort(c->world.comm, PV_FAILED);
-  }
-  _exit(PV_FAILED);
+  (void)fprintf(stderr, "pavior: %s\n", error->message);
+  pv_sleep(0.1);
 }
 
 /* The model's base name with .h5 for its extension, in the current folder. */
@@ -59,8 +46,8 @@ static void print_shell_word(const char *word) {
   if (quoted) (void)fputc('\'', stderr);
 }
 
-static void print_how_to_resume(const pv_world *world, const pv_request *request, bool stored) {
-  if (!request->output) {
+static void print_how_to_resume(const pv_world *world, const char *output, bool stored) {
+  if (!output) {
     (void)fputs("pavior: stopped early; with --no-output there is nothing to resume\n", stderr);
   } else if (!stored) {
     (void)fputs("pavior: stopped before anything was changed; run the same command again\n",
@@ -69,32 +56,52 @@ static void print_how_to_resume(const pv_world *world, const pv_request *request
     (void)fputs("pavior: stopped with a checkpoint; to go on:\n  ", stderr);
     if (world->size > 1) (void)fprintf(stderr, "mpiexec -n %d ", world->size);
     (void)fputs("pavior resume", stderr);
-    print_shell_word(request->output);
+    print_shell_word(output);
     (void)fputc('\n', stderr);
   }
 }
 
-void pv_command_solve(const pv_world *world, const pv_options *options, double started,
+static void set(pavior_solver *solver, const char *name, const char *value, pv_error *error) {
+  pavior_error own;
+  if (pv_ok(error) && pavior_set(solver, name, value, &own) != PAVIOR_OK)
+    pv_take_error(&own, error);
+}
+
+static void print_outcome(const pv_world *world, const pv_arguments *a, const char *output,
+                          pv_error *error) {
+  pavior_error own;
+  char *summary = pavior_summary(a->solver, a->options.json, &own);
+  if (summary) (void)fputs(summary, stdout);
+  if (error->status == PV_STOPPED)
+    print_how_to_resume(world, output, pavior_result(a->solver, NULL, NULL));
+  pv_take_error(&own, error);
+  free(summary);
+}
+
+void pv_command_solve(const pv_world *world, const pv_arguments *a, double started,
                       pv_error *error) {
-  pv_request request = options->request;
-  *(options->command == PV_SOLVE ? &request.model : &request.checkpoint) = options->file;
-  request.deadline = started + options->time_limit;
-  char *output = request.model ? default_output(request.model, error) : NULL;
-  if (!request.output && !options->no_output)
-    request.output = request.model ? output : request.checkpoint;
+  const pv_options *options = &a->options;
+  const bool fresh = options->command == PV_SOLVE;
+  char *own_name = default_output(a->file, error), left[32];
+  const char *output = options->request.output || options->no_output ? options->request.output
+                       : fresh                                       ? own_name
+                                                                     : a->file;
+  if (output) set(a->solver, "output", output, error);
+  (void)snprintf(left, sizeof left, "%.9f", fmax(started + options->time_limit - pv_now(), 1e-9));
+  if (options->time_limit < 1e15) set(a->solver, "time-limit", left, error);
 
   console c = {*world, pv_meter_start()};
-  const pv_observer observer = {warn, options->quiet ? NULL : show_progress, stop_requested,
-                                abandon, &c};
-  pv_header result;
-  pv_findings findings;
-  const pv_status status = pv_solve(world, &request, &observer, &result, &findings, error);
+  pavior_set_callbacks(a->solver,
+                       &(pavior_callbacks){.progress = options->quiet ? NULL : show_progress,
+                                           .warning = warn,
+                                           .fatal = last_words,
+                                           .context = &c});
+  pavior_error outcome = {0};
+  if (pv_world_agree(world, error))
+    (fresh ? pavior_solve_file : pavior_resume)(
+        a->solver, a->file, world->size > 1 ? world->comm : MPI_COMM_NULL, &outcome);
+  pv_take_error(&outcome, error);
   pv_meter_hide(&c.meter);
-  if (world->rank == 0 && (status == PV_OK || status == PV_STOPPED)) {
-    if (result.model) pv_print_summary(&result, &findings, request.output, options->json, stdout);
-    if (status == PV_STOPPED) print_how_to_resume(world, &request, result.model != NULL);
-  }
-  pv_findings_clear(&findings);
-  pv_header_clear(&result);
-  free(output);
+  if (world->rank == 0) print_outcome(world, a, output, error);
+  free(own_name);
 }

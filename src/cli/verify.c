@@ -12,9 +12,10 @@ static void show_progress(void *meter, uint64_t done, uint64_t total) {
   pv_meter_say(meter, (double)done / (double)total, text);
 }
 
-void pv_command_verify(const pv_world *world, const pv_options *options, pv_error *error) {
+void pv_command_verify(const pv_world *world, const pv_arguments *arguments, pv_error *error) {
+  const pv_options *options = &arguments->options;
   pv_meter meter = pv_meter_start();
-  const pv_verification request = {options->file, options->request.threads,
+  const pv_verification request = {arguments->file, options->request.threads,
                                    options->request.precision,
                                    options->quiet ? NULL : show_progress, &meter};
   pv_header header;

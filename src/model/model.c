@@ -33,12 +33,15 @@ void pv_model_free(pv_model *model) {
   free(model);
 }
 
+bool pv_variable_is_named(const pv_variable *v, const char *name, size_t length) {
+  return strncmp(v->name, name, length) == 0 && (v->name[length] == '\0' || v->name[length] == '(');
+}
+
 static bool mark_one(pv_model *model, pv_mark mark, const char *name, size_t length,
                      pv_error *error) {
   bool found = false;
   for (int i = 0; i < model->n; i++) {
-    const char *own = model->variables[i].name;
-    if (strncmp(own, name, length) == 0 && (own[length] == '\0' || own[length] == '('))
+    if (pv_variable_is_named(&model->variables[i], name, length))
       found = *(mark == PV_PERIODIC ? &model->variables[i].periodic
                                     : &model->variables[i].projected) = true;
   }
@@ -47,15 +50,19 @@ static bool mark_one(pv_model *model, pv_mark mark, const char *name, size_t len
                           (int)pv_min_size(length, 80), name);
 }
 
-static bool separates(char c) { return c == ',' || isspace((unsigned char)c); }
+size_t pv_name_length(const char *list, size_t length) {
+  size_t end = 0;
+  for (bool inside = false;
+       end < length && (inside || (list[end] != ',' && !isspace((unsigned char)list[end]))); end++)
+    inside = list[end] == '(' || (inside && list[end] != ')');
+  return end;
+}
 
 bool pv_model_mark(pv_model *model, pv_mark mark, const char *names, size_t length,
                    pv_error *error) {
   size_t count = 0;
   for (size_t start = 0, end = 0; start < length; start = end + 1) {
-    bool inside = false; /* the parentheses of m(1,2) */
-    for (end = start; end < length && (inside || !separates(names[end])); end++)
-      inside = names[end] == '(' || (inside && names[end] != ')');
+    end = start + pv_name_length(names + start, length - start);
     if (end == start) continue;
     if (!mark_one(model, mark, names + start, end - start, error)) return false;
     count++;

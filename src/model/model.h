@@ -78,6 +78,12 @@ pv_model *pv_model_parse_as(pv_language language, const char *name, const char *
                             pv_error *error);
 void pv_model_free(pv_model *model);
 
+/* The length of the first name in a list. A comma or a space ends it, except inside m(1,2). */
+size_t pv_name_length(const char *list, size_t length);
+
+/* Whether the name is the variable's, or that of its vector or matrix. */
+bool pv_variable_is_named(const pv_variable *v, const char *name, size_t length);
+
 typedef enum { PV_PROJECTED, PV_PERIODIC } pv_mark;
 
 /* Marks the variables in a comma-separated list, beside those that already are. A vector's name

@@ -8,7 +8,6 @@ enum { MOST_BYTES = 16 << 20, GATHER_BYTES = 1 << 20 };
 static bool stays_whole(pv_census *c, const uint64_t *more) {
   c->count += more[PV_INNER] + more[PV_BOUNDARY];
   c->whole &= c->count <= MOST_BYTES / pv_box_bytes(c->boxes->n);
-  if (!c->whole) pv_census_clear(c);
   return c->whole;
 }
 

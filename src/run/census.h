@@ -17,7 +17,8 @@ bool pv_census_init(pv_census *census, const pv_model *model, pv_reader *reader,
                     const pv_tally *stored, bool keeper, pv_error *error);
 void pv_census_clear(pv_census *census);
 
-/* Collective. Adds each rank's inner and boundary boxes. */
+/* Collective. Adds each rank's inner and boundary boxes; or, if they are too many, keeps what it
+ * has and is no longer whole. */
 bool pv_census_add(pv_census *census, const pv_world *world, const pv_queue *results,
                    pv_error *error);
 

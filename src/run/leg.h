@@ -48,6 +48,9 @@ bool pv_leg_search(pv_leg *leg);
 /* Appends the finished boxes to the output and to the census. */
 bool pv_leg_flush(pv_leg *leg, bool last);
 
+/* Not collective: shows the boxes of the census to the observer. */
+bool pv_leg_hand_over_census(pv_leg *leg);
+
 /* Commits a checkpoint, or at the `end` of a search with nothing left, the complete paving. */
 bool pv_leg_save(pv_leg *leg, bool end);
 

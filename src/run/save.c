@@ -27,9 +27,39 @@ static bool read_source(void *context, uint64_t first, size_t count, double *rec
   return true;
 }
 
+bool pv_leg_hand_over_census(pv_leg *leg) {
+  const pv_observer *o = leg->observer;
+  for (int kind = 0; kind < PV_OPEN && o->boxes; kind++)
+    if (leg->census.boxes[kind].count &&
+        !o->boxes(o->context, (pv_class)kind, &leg->census.boxes[kind], leg->error))
+      return false;
+  return true;
+}
+
+/* The boxes of a census wait, since some may turn out to hold the same root. */
+static bool hand_over(pv_leg *leg, const pv_queue *results) {
+  enum { LOT = 256 };
+  if (leg->census.whole) return true;
+  pv_leg_hand_over_census(leg);
+  pv_census_clear(&leg->census);
+  const pv_observer *o = leg->observer;
+  if (!o->boxes) return pv_world_agree(&leg->world, leg->error);
+  pv_boxes lot = {.n = results->n};
+  pv_boxes_reserve(&lot, LOT, leg->error);
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    for (size_t first = 0; first < results[kind].count && pv_ok(leg->error); first += LOT) {
+      lot.count = pv_min_size(LOT, results[kind].count - first);
+      pv_queue_copy(&results[kind], first, lot.count, lot.records);
+      o->boxes(o->context, (pv_class)kind, &lot, leg->error);
+    }
+  pv_boxes_clear(&lot);
+  return pv_world_agree(&leg->world, leg->error);
+}
+
 bool pv_leg_flush(pv_leg *leg, bool last) {
   const pv_queue *results = pv_search_take_results(leg->search);
-  bool written = pv_census_add(&leg->census, &leg->world, results, leg->error);
+  bool written =
+      pv_census_add(&leg->census, &leg->world, results, leg->error) && hand_over(leg, results);
   for (int kind = 0; kind < PV_OPEN && written && leg->request->output; kind++) {
     const pv_stream boxes = {results[kind].count, read_source, &(source){.queue = &results[kind]}};
     written =

@@ -50,7 +50,9 @@ pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_ob
            pv_leg_save(&leg, true) && !result->complete)
     pv_error_set(error, PV_STOPPED, "stopped early");
   *findings = (pv_findings){0};
+  if (error->status == PV_STOPPED) pv_leg_hand_over_census(&leg);
   if (pv_ok(error) && leg.census.whole) {
+    pv_leg_hand_over_census(&leg);
     pv_findings_init(findings, leg.census.boxes, &result->settings, error);
     pv_world_agree(world, error);
   }

@@ -10,6 +10,7 @@ enum { PV_NOT_GIVEN = -1 };
 
 typedef struct {
   const char *model;      /* the path of the model to solve, or NULL */
+  const char *text;       /* unless NULL, the model itself; its path is then only a label */
   const char *checkpoint; /* else the path of the paving to resume */
   const char *output;     /* NULL to store nothing */
   bool force;             /* replace an existing output */
@@ -39,10 +40,14 @@ typedef struct {
   void (*warn)(void *context, const char *message);
   void (*progress)(void *context, const pv_progress *progress);
 
+  /* On any rank, unless NULL: finished boxes. */
+  bool (*boxes)(void *context, pv_class kind, const pv_boxes *boxes, pv_error *error);
+
   /* On any rank: whether to stop with a checkpoint. */
   bool (*stop_requested)(void *context);
 
-  /* On any rank, after a failure that the others cannot learn of. Must end all ranks. */
+  /* On one of several ranks, after a failure that the others cannot learn of. Must end all ranks.
+   */
   void (*abandon)(void *context, const pv_error *error);
   void *context;
 } pv_observer;

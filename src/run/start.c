@@ -1,10 +1,10 @@
 /* Everything that can be refused is refused here, before any search. */
 
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "base/path.h"
 #include "cluster/node.h"
 #include "model/source.h"
 #include "run/leg.h"
@@ -32,17 +32,13 @@ pv_model *pv_model_load(const char *path, pv_error *error) {
   return load_model(&PV_WORLD_ALONE, path, error);
 }
 
-static bool is_same_file(const char *first, const char *second) {
-  struct stat a, b;
-  return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-         a.st_ino == b.st_ino;
-}
-
-/* The half-written file goes first: a full disk needs the room. */
+/* The half-written file goes first: a full disk needs the room. A rank that is alone goes on with
+ * the error, and so commits nothing more. */
 static void abandon(void *context, const pv_error *error) {
   pv_leg *leg = context;
   (void)unlink(leg->output.draft);
-  leg->observer->abandon(leg->observer->context, error);
+  if (leg->world.size > 1) leg->observer->abandon(leg->observer->context, error);
+  if (leg->error->status != PV_FAILED) *leg->error = *error;
 }
 
 /* Sets `in_place` if the output is the paving to continue. */
@@ -52,9 +48,9 @@ static bool claim_output(pv_leg *leg, bool *in_place) {
   if (!r->output) return true;
   if (!pv_output_open(&leg->output, &leg->world, r->output, (pv_abandon){abandon, leg}, leg->error))
     return false;
-  const bool is_input =
-      pv_world_max(&leg->world, leg->world.rank == 0 &&
-                                    is_same_file(r->output, r->model ? r->model : r->checkpoint));
+  const bool is_input = pv_world_max(
+      &leg->world, leg->world.rank == 0 && !r->text &&
+                       pv_is_same_file(r->output, r->model ? r->model : r->checkpoint));
   if (r->model && is_input)
     return PV_FAIL(leg->error, PV_BAD_INPUT, "the output %s is the model itself", r->output);
   *in_place = is_input || (r->resume && leg->output.exists);
@@ -142,7 +138,8 @@ bool pv_leg_load(pv_leg *leg) {
   leg->clock_zero = pv_now();
   leg->kernel = pv_kernel_choose((pv_isa)r->isa, leg->error);
   if (r->model) {
-    header->model = load_model(&leg->world, r->model, leg->error);
+    header->model = r->text ? pv_model_parse(r->model, r->text, leg->error)
+                            : load_model(&leg->world, r->model, leg->error);
     if (header->model && pv_request_project(r, header->model, leg->error))
       header->settings = pv_request_settings(r, header->model);
   } else if (access(r->checkpoint, R_OK) != 0) {
@@ -193,9 +190,9 @@ bool pv_leg_equip(pv_leg *leg) {
   leg->threads = pv_team_size(r->threads, &share);
   check_binding(leg, &share);
 
-  const pv_search_options options = {leg->threads,
-                                     r->memory ? r->memory : default_memory(&share, leg->threads),
-                                     r->output || leg->census.whole, leg->world.size > 1};
+  const pv_search_options options = {
+      leg->threads, r->memory ? r->memory : default_memory(&share, leg->threads),
+      r->output || leg->observer->boxes || leg->census.whole, leg->world.size > 1};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);

@@ -15,7 +15,8 @@ typedef struct {
 } pv_stream;
 
 /* When HDF5 fails to write, it may tell one rank only, and going on or even closing the file hangs
- * or crashes. That rank calls this, which must end the whole run. Committed files are safe. */
+ * or crashes. That rank calls this, which must end the whole run; or, if the rank is alone, record
+ * the error where the callers here will see it. Committed files are safe. */
 typedef struct {
   void (*call)(void *context, const pv_error *error);
   void *context;

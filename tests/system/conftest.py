@@ -1,6 +1,10 @@
+import sys
+
 import pytest
 
-from harness import Unbroken
+from harness import SOURCE, Unbroken
+
+sys.path.insert(0, str(SOURCE / "analysis"))
 
 
 @pytest.fixture(autouse=True)

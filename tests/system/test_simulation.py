@@ -1,13 +1,9 @@
 """The search and cluster layers under SimGrid find the paving of a real run."""
 
-import sys
-
 import pytest
 
-from harness import BUILD, SOURCE, model
-
-sys.path.insert(0, str(SOURCE / "analysis"))
-from simulation import simulate  # noqa: E402
+from harness import BUILD, model
+from simulation import simulate
 
 PROGRAM = BUILD / "pavior-simulate"
 pytestmark = pytest.mark.skipif(not PROGRAM.exists(), reason="configure found no SimGrid")
@@ -27,5 +23,5 @@ def test_the_same_paving(unbroken, name, eps, ranks, settings):
 
 def test_slow_ranks_get_less_work():
     """With a stated cost, simulated time is a count and not a measurement."""
-    result = simulate(PROGRAM, 16, model("3rpr"), eps=3, cost=4e-4, slowness=8)
+    result = simulate(PROGRAM, 16, model("3rpr"), eps=1.5, cost=4e-4, slowness=8)
     assert result["prunes"] * 4e-4 / result["seconds"] > 0.9 * (12 + 4 / 8)

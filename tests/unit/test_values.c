@@ -1,5 +1,5 @@
 /* Times and sizes on the command line. */
-#include "cli/values.h"
+#include "api/values.h"
 #include "support.h"
 
 typedef struct {

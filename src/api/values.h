@@ -1,6 +1,6 @@
 /* The values of options, as people write them. Each returns false for a malformed text. */
-#ifndef PV_CLI_VALUES_H
-#define PV_CLI_VALUES_H
+#ifndef PV_API_VALUES_H
+#define PV_API_VALUES_H
 
 #include <stdbool.h>
 #include <stddef.h>

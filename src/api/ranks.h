@@ -1,6 +1,6 @@
 /* What each rank did, over all legs, with its threads added up. */
-#ifndef PV_CLI_RANKS_H
-#define PV_CLI_RANKS_H
+#ifndef PV_API_RANKS_H
+#define PV_API_RANKS_H
 
 #include <stdio.h>
 

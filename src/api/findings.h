@@ -1,6 +1,6 @@
 /* The roots and the clusters of a summary. */
-#ifndef PV_CLI_FINDINGS_H
-#define PV_CLI_FINDINGS_H
+#ifndef PV_API_FINDINGS_H
+#define PV_API_FINDINGS_H
 
 #include "run/roots.h"
 

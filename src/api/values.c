@@ -1,4 +1,4 @@
-#include "cli/values.h"
+#include "api/values.h"
 
 #include <ctype.h>
 #include <math.h>

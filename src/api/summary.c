@@ -1,9 +1,9 @@
-#include "cli/summary.h"
+#include "api/summary.h"
 
 #include <inttypes.h>
 
+#include "api/ranks.h"
 #include "base/alloc.h"
-#include "cli/ranks.h"
 
 /* The shortest decimal that reads back as the same double. */
 typedef struct {

@@ -1,8 +1,8 @@
 /* The summary of a paving, for people or as JSON. The caller checks the stream for errors. */
-#ifndef PV_CLI_SUMMARY_H
-#define PV_CLI_SUMMARY_H
+#ifndef PV_API_SUMMARY_H
+#define PV_API_SUMMARY_H
 
-#include "cli/findings.h"
+#include "api/findings.h"
 #include "store/header.h"
 
 /* `path` is NULL if nothing was stored. */

@@ -1,4 +1,4 @@
-#include "cli/findings.h"
+#include "api/findings.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "cli/ranks.h"
+#include "api/ranks.h"
 
 #include <math.h>
 
