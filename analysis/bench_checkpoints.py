@@ -12,10 +12,10 @@ import time
 from pathlib import Path
 from statistics import median
 
-import h5py  # type: ignore[import]
+import h5py
 import numpy as np
 
-from benchmarking import STOPPED, Bench, main, model, row, spread, table
+from benchmarking import Bench, main, measure, model, row, spread, table
 
 
 def digest(path: Path) -> str:
@@ -74,33 +74,24 @@ def soak(bench: Bench, options: argparse.Namespace) -> None:
     row(kills, pavings, f"{expected[0]['inner'] + expected[0]['boundary']:,}")
 
 
-def measure(bench: Bench, label: str, limit: float, *arguments: object) -> None:
-    """GNU time reports the peak, since a child of this process would inherit our own."""
-    report = bench.output.with_name("peak")
-    start = time.monotonic()
-    status = subprocess.run(
-        ["/usr/bin/time", "-q", "-f", "%M", "-o", report,
-         *bench.command(*arguments, "--memory", "64M", "--time-limit", limit)],
-        capture_output=True).returncode
-    elapsed = time.monotonic() - start
-    if status not in (0, STOPPED):
-        raise SystemExit(f"{label}: status {status}")
+def leg(bench: Bench, label: str, limit: float, *arguments: object) -> None:
+    used = measure(bench.command(*arguments, "--memory", "64M", "--time-limit", limit))
     result = bench.run("info", bench.output, "--quick")
-    row(label, f"{limit:g} s", f"{elapsed:.2f} s", f"{result['inner'] + result['boundary']:,}",
-        f"{result['queued']:,}", f"{int(report.read_text()) / 1024:.0f} MiB")
+    row(label, f"{limit:g} s", f"{used.seconds:.2f} s", f"{result['inner'] + result['boundary']:,}",
+        f"{result['queued']:,}", f"{used.mebibytes:.0f} MiB")
 
 
 def memory(bench: Bench, _: argparse.Namespace) -> None:
     table("with `--memory 64M`", "limit", "gone after", "boxes stored", "queued", "peak")
     for limit in (6, 60):
         bench.discard_output()
-        measure(bench, "`3rpr`, eps 0.01", limit, "solve", model("3rpr"), "--strategy", "paper",
-                "--eps", 0.01, "-o", bench.output)
-    measure(bench, "resuming that", 20, "resume", bench.output)
+        leg(bench, "`3rpr`, eps 0.01", limit, "solve", model("3rpr"), "--strategy", "paper",
+            "--eps", 0.01, "-o", bench.output)
+    leg(bench, "resuming that", 20, "resume", bench.output)
     bench.solve("3rpr", 0.01, "--memory", "4G", "--time-limit", 15, store=True)
-    measure(bench, "resuming a queue saved with `--memory 4G`", 20, "resume", bench.output)
+    leg(bench, "resuming a queue saved with `--memory 4G`", 20, "resume", bench.output)
     bench.solve("3rpr", 0.25, "--time-limit", 5, store=True)
-    measure(bench, "eps 0.25: resuming, finishing and joining", 600, "resume", bench.output)
+    leg(bench, "eps 0.25: resuming, finishing and joining", 600, "resume", bench.output)
 
 
 def cost(bench: Bench, _: argparse.Namespace) -> None:

@@ -36,7 +36,7 @@ def cores(bench: Bench, _: argparse.Namespace) -> None:
 
 
 def sends(bench: Bench, _: argparse.Namespace) -> None:
-    balancers = {"adaptive": [], "paper": ["--balance-steps", "100"]}
+    balancers: dict[str, list[str]] = {"adaptive": [], "paper": ["--balance-steps", "100"]}
     runs: dict[str, list[Summary]] = {name: [] for name in balancers}
     for _round, (name, options) in itertools.product(range(bench.repeats), balancers.items()):
         runs[name].append(bench.run(*problem(0.4, "--threads", 1, "--balance", name, *options),

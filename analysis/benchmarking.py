@@ -7,7 +7,8 @@ import platform
 import shlex
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,25 @@ class Bench:
     def isas(self) -> list[str]:
         text = subprocess.check_output(self.command("--version"), text=True)
         return text.split("instruction sets here:")[1].split()
+
+
+@dataclass
+class Measurement:
+    seconds: float
+    mebibytes: float
+    output: str
+
+
+def measure(command: Sequence[object]) -> Measurement:
+    """A whole process. GNU time starts it, so that its peak memory has none of Python's in it."""
+    with tempfile.NamedTemporaryFile("r") as peak:
+        started = time.perf_counter()
+        result = subprocess.run(["time", "-qf%M", "-o", peak.name, *map(str, command)],
+                                capture_output=True, text=True)
+        seconds = time.perf_counter() - started
+        if result.returncode not in (0, STOPPED):
+            raise SystemExit(f"{command}: {result.stderr}")
+        return Measurement(seconds, int(peak.read()) / 1024, result.stdout)
 
 
 def table(*headings: str) -> None:

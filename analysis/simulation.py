@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-# One rank a node. Each node has a full-duplex 100 Gbit/s link of 1 us to a switch that never blocks.
+# One rank a node. Each node has a full-duplex 100 Gbit/s link of 1 us to a non-blocking switch.
 PLATFORM = """<?xml version='1.0'?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">

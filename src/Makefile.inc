@@ -45,9 +45,9 @@ libpavior_a_SOURCES = \
 
 # These are built once more for each wider instruction set, which is chosen at run time.
 LANE_SOURCES = \
-  src/prune/batch.c src/prune/hc4.c src/prune/linear.c src/prune/machine.c src/prune/newton.c \
-  src/prune/relax.c src/prune/sharpen.c src/prune/shave.c src/prune/simplex.c src/prune/sparse.c \
-  src/prune/stages.c
+  src/prune/batch.c src/prune/centred.c src/prune/hc4.c src/prune/linear.c src/prune/machine.c \
+  src/prune/newton.c src/prune/relax.c src/prune/sharpen.c src/prune/shave.c src/prune/simplex.c \
+  src/prune/sparse.c src/prune/stages.c
 
 libpavior_a_LIBADD =
 

@@ -89,7 +89,7 @@ def draw_pixels(axes: Any, view: View) -> None:
 
 
 def draw_solids(axes: Any, view: View) -> None:
-    """Only inner boxes are opaque. The faces are one collection, so that they are sorted together."""
+    """Only inner boxes are opaque. The faces are one collection, to be sorted together."""
     polygons, colours = [], []
     for layer in bottom_first(view):
         if sum(view.counts) <= MOST_CUBOIDS:
@@ -129,11 +129,13 @@ def frame(figure: Any, view: View, names: Sequence[str]) -> Any:
         axes.set_box_aspect(sides / sides.max() if true else (1, 1, 1), zoom=0.9)
     elif true:
         axes.set_aspect("equal")
-    axes.legend(handles=[Patch(color=colour_of(view, layer), label=label_of(view, layer))
-                         for layer in view.layers], loc="upper center", frameon=False,
-                bbox_to_anchor=(0.5, {1: -0.4, 2: -0.1, 3: 0}[len(names)]),
-                ncols=2 if len(view.layers) > 3 else 3)
-    for text in axes.get_legend().get_texts():
+    two_rows = len(view.layers) > 3
+    room = (0.75 if two_rows else 0.35) / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, room, 1, 1 - room))
+    legend = figure.legend(handles=[Patch(color=colour_of(view, layer), label=label_of(view, layer))
+                                    for layer in view.layers],
+                           loc="lower center", frameon=False, ncols=2 if two_rows else 3)
+    for text in legend.get_texts():
         text.set_parse_math(False)
     return axes
 
@@ -151,7 +153,10 @@ def draw(paving: Paving, axes: Sequence[str] | None = None,
         if name not in names:
             raise ValueError(f"'{name}' is not an axis; the axes are {', '.join(names)}")
     view = survey([paving, overlay] if overlay else [paving], names, where, limits or {})
-    figure = Figure(figsize=(6.4, 2.6 if len(names) == 1 else 5.6), dpi=dpi, layout="constrained")
+    sides = view.upper - view.lower
+    flat = len(names) == 2 and sides[1] < sides[0] <= 5 * sides[1]
+    height = 2.6 if len(names) == 1 else min(5.6, 1.4 + 5.6 * sides[1] / sides[0]) if flat else 5.6
+    figure = Figure(figsize=(6.4, height), dpi=dpi, layout="constrained")
     target = frame(figure, view, names)
     heading = ", ".join([paving.path.name, *(f"{n} = {value:g}" for n, value in where.items())])
     target.set_title((heading if title is None else title)

@@ -129,7 +129,7 @@ class Paving:
         model = file["model"]
         self.variables: tuple[str, ...] = tuple(model["variables"].asstr())
         self.projection = tuple(v for v, flag in zip(self.variables, model["projected"]) if flag)
-        self.periodic = tuple(v for v, flag in zip(self.variables, model.get("periodic", [])) if flag)
+        self.periodic = tuple(v for v, on in zip(self.variables, model.get("periodic", [])) if on)
         self.domain: tuple[Floats, Floats] = (model["domain/lower"][:], model["domain/upper"][:])
         self.source: str = model["source"].asstr()[()]
         self.settings: dict[str, Any] = dict(file["settings"].attrs)

@@ -111,6 +111,7 @@ typedef struct {
   pv_walk walk;
   int *adjoints; /* for each node, the root's derivative by it; PV_ZERO between sweeps */
   size_t work;
+  bool repeats; /* some node is used twice in one root */
   pv_partial *partials;
   size_t count, capacity;
 } sweep;
@@ -128,6 +129,7 @@ static void end_sweeps(sweep *s) {
 static void pass_down(sweep *s, int z, int operand, int (*derivative)(pv_dag *, int)) {
   if (operand == PV_NO_NODE || pv_dag_is_constant(s->dag, operand)) return;
   const int term = times(s->dag, s->adjoints[z], derivative(s->dag, z));
+  s->repeats |= s->adjoints[operand] != PV_ZERO;
   s->adjoints[operand] = plus(s->dag, s->adjoints[operand], term);
 }
 
@@ -177,7 +179,7 @@ static int by_variable(const void *first, const void *second) {
 /* Puts the equations in one variable first, so that elimination takes them as they are and a root
  * such as x = 0 stays exact. */
 static void put_simple_first(pv_model *model, sweep *s) {
-  const size_t e = (size_t)model->e;
+  const size_t e = (size_t)model->residual_count;
   int *places = pv_alloc(2 * e, sizeof(int), s->dag->error);
   if (!places) return;
   int *counts = places + e, next = 0;
@@ -191,18 +193,31 @@ static void put_simple_first(pv_model *model, sweep *s) {
   free(places);
 }
 
+static bool may_be_centred(const pv_model *model) {
+  bool may = model->e == 0 && model->constraint_count <= PV_MAX_CENTRED &&
+             model->dag.count < PV_LIMIT(1 << 15);
+  for (int i = 0; may && i < model->constraint_count; i++)
+    may = model->constraints[i].guard == PV_NO_NODE;
+  return may;
+}
+
 bool pv_model_differentiate(pv_model *model, pv_error *error) {
   pv_dag *dag = &model->dag;
   dag->error = error;
-  model->residuals = pv_alloc((size_t)model->e, sizeof(int), error);
+  const bool centred = may_be_centred(model);
+  model->residual_count = centred ? model->constraint_count : model->e;
+  model->residuals = pv_alloc((size_t)model->residual_count, sizeof(int), error);
   if (!model->residuals) return false;
   for (int i = 0, equation = 0; i < model->constraint_count; i++) {
     const pv_constraint c = model->constraints[i];
-    if (c.relation != PV_AT_MOST) model->residuals[equation++] = minus(dag, c.left, c.right);
+    if (c.relation != PV_AT_MOST || centred)
+      model->residuals[equation++] = minus(dag, c.left, c.right);
   }
   sweep s;
   if (start_sweeps(&s, dag) && pv_reserve(&s.partials, &s.capacity, 1, sizeof(pv_partial), error))
-    for (int i = 0; i < model->e && pv_ok(error); i++) differentiate(&s, model->residuals[i], i);
+    for (int i = 0; i < model->residual_count && pv_ok(error); i++)
+      differentiate(&s, model->residuals[i], i);
+  if (centred && !s.repeats) model->residual_count = 0, s.count = 0;
   put_simple_first(model, &s);
   if (s.partials) qsort(s.partials, s.count, sizeof(pv_partial), by_variable);
   model->partials = s.partials;

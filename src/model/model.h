@@ -11,7 +11,8 @@ enum {
   PV_MAX_VARIABLES = 1000000,
   PV_MAX_CONSTRAINTS = 4000000,
   PV_MAX_WARNINGS = 20,
-  PV_MAX_IMPLIED = 32
+  PV_MAX_IMPLIED = 32,
+  PV_MAX_CENTRED = 64
 };
 
 typedef enum { PV_MINIBEX, PV_REALPAVER } pv_language;
@@ -60,7 +61,9 @@ typedef struct {
   int n, e, constraint_count; /* variables, equations, and equations with inequalities */
   size_t variable_capacity, constraint_capacity;
 
-  int *residuals; /* left - right of the equations; those in at most one variable come first */
+  /* Left - right of the equations, those in at most one variable first. With no equations, those of
+   * the inequalities, if a mean value form can serve them. */
+  int *residuals, residual_count;
   pv_partial *partials; /* the residuals' derivatives that are not plainly zero, by variable */
   size_t partial_count;
 

@@ -96,9 +96,9 @@ static void compile_newton(pv_compiler *c) {
   const pv_model *model = c->model;
   pv_program *program = c->program;
   c->tape = &program->residual;
-  for (int i = 0; i < model->e; i++) add_output(c, model->residuals[i]);
+  for (int i = 0; i < model->residual_count; i++) add_output(c, model->residuals[i]);
   pv_emit_forward(c, true);
-  for (int i = 0; i < model->e; i++) {
+  for (int i = 0; i < model->residual_count; i++) {
     const int slot = pv_slot_of(c, model->residuals[i]);
     /* That of x = 0 must outlast the value of x. */
     program->residual_slots[i] = slot < model->n ? program->slots++ : slot;
@@ -127,7 +127,7 @@ bool pv_program_compile(pv_program *program, const pv_model *model, bool implied
   pv_compiler c;
   pv_compiler_init(&c, program, model, error);
   program->sections = pv_alloc((size_t)model->constraint_count, sizeof(pv_section), error);
-  program->residual_slots = pv_alloc((size_t)model->e, sizeof(int), error);
+  program->residual_slots = pv_alloc((size_t)model->residual_count, sizeof(int), error);
   program->partial_slots = pv_alloc(model->partial_count, sizeof(int), error);
   if (pv_ok(error)) compile_constraints(&c, implied);
   if (pv_ok(error)) compile_newton(&c);

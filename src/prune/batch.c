@@ -57,13 +57,17 @@ static void conclude(pv_stages *s) {
     const size_t count = pv_min_size(s->waiting.count - column, PV_GROUP_LANES);
     pv_stage_load(s, &s->waiting, 0, column, count);
     /* With no equations, a box on which all inequalities hold consists of solutions. */
-    const pv_lanes inner = s->plan->finds_idle      ? pv_stage_survey(s, count)
-                           : s->plan->model->e == 0 ? pv_stage_certify(s, count)
-                                                    : 0;
+    pv_lanes inner = s->plan->finds_idle      ? pv_stage_survey(s, count)
+                     : s->plan->model->e == 0 ? pv_stage_certify(s, count)
+                                              : 0;
+    const pv_verdicts centred =
+        s->plan->centred ? pv_stage_centred(s, column, count) : (pv_verdicts){0, 0};
+    inner |= centred.proved;
     for (size_t v = 0; v < pv_vectors_for(count); v++) {
       const vec states = pv_columns_load(pv_pool_at(&s->waiting, column + v * PV_LANES), s->n).nlo;
       pv_stage_prove(s, s->slots, v, pv_lanes_of(inner, v), NULL);
-      pv_stage_split(s, s->slots, v, pv_lanes_of(pv_first_lanes(count) & ~inner, v), NULL,
+      pv_stage_split(s, s->slots, v,
+                     pv_lanes_of(pv_first_lanes(count) & ~inner & ~centred.refuted, v), NULL,
                      vec_zero(), states);
     }
   }

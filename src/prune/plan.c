@@ -82,7 +82,7 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
     const size_t first = end;
     while (end < model->partial_count && model->partials[end].variable == (int)j) end++;
     plan->column_ends[j] = end;
-    plan->finds_idle |= automatic && end == first;
+    plan->finds_idle |= automatic && (end == first || model->e == 0);
     plan->tolerances[j] = tolerance_of(plan, &model->variables[j]);
   }
   choose_candidates(plan);
@@ -95,6 +95,7 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
       plan->square && (!plan->dense || (automatic && model->e >= 32 &&
                                         model->partial_count <= (size_t)(model->e * model->e / 4)));
   plan->unproved = obstacle_to_proof(plan);
+  plan->centred = automatic && model->e == 0 && model->residual_count > 0;
   plan->advised = automatic && !plan->square;
   plan->stall = automatic ? 0.9 : 0.99;
   plan->newton = model->e > 0 && !plan->unproved;

@@ -48,6 +48,7 @@ typedef struct {
                 */
   bool unbounded;  /* some domain is */
   bool finds_idle; /* some variables may cease to matter, and are then left alone */
+  bool centred;    /* the inequalities are also tried in their mean value form */
   bool advised;    /* Newton says where to split a continuum */
   double stall;    /* HC4 stops when every width keeps more than this share in a pass */
   double cut;      /* where in an interval to split it */

@@ -38,6 +38,15 @@ pv_lanes pv_stage_certify(pv_stages *s, size_t count) PV_PER_ISA(pv_stage_certif
  * have. */
 pv_lanes pv_stage_survey(pv_stages *s, size_t count) PV_PER_ISA(pv_stage_survey);
 
+typedef struct {
+  pv_lanes proved, refuted;
+} pv_verdicts;
+
+/* Judges the boxes in the slots, which are those of `waiting` from a column on, and leaves them
+ * there. */
+pv_verdicts pv_stage_centred(pv_stages *s, size_t column, size_t count)
+    PV_PER_ISA(pv_stage_centred);
+
 /* Empties `contracting`, and puts the boxes that HC4 cannot drop in `waiting`. */
 void pv_stage_hc4(pv_stages *s) PV_PER_ISA(pv_stage_hc4);
 

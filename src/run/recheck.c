@@ -62,9 +62,9 @@ static void write_recipes(pv_recheck *r, bool *marks, pv_error *error) {
     if (c->guard != PV_NO_NODE) marks[c->guard] = true;
   }
   write_recipe(&r->inequalities, &model->dag, marks, error);
-  for (int i = 0; i < model->e; i++) marks[model->residuals[i]] = true;
+  for (int i = 0; i < model->residual_count; i++) marks[model->residuals[i]] = true;
   write_recipe(&r->residuals, &model->dag, marks, error);
-  for (int i = 0; i < model->e; i++) marks[model->residuals[i]] = true;
+  for (int i = 0; i < model->residual_count; i++) marks[model->residuals[i]] = true;
   for (size_t t = 0; t < model->partial_count; t++) marks[model->partials[t].node] = true;
   write_recipe(&r->partials, &model->dag, marks, error);
 }
@@ -121,6 +121,15 @@ static void evaluate(const pv_recheck *r, const recipe *what, mpfi_t *at) {
   for (size_t i = 0; i < what->operation_count; i++) pv_values_compute(values, what->operations[i]);
 }
 
+/* A point of the interval. A root on a face of the box shows only if the centre hits it exactly, so
+ * with `round` the centre is 0 or a double where it can be. */
+static void choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool round) {
+  mpfi_mid(&centre->left, a);
+  const double rounded = mpfi_has_zero(a) ? 0 : mpfr_get_d(&centre->left, MPFR_RNDN);
+  if (round && mpfi_is_inside_d(rounded, a)) mpfr_set_d(&centre->left, rounded, MPFR_RNDN);
+  mpfi_set_fr(centre, &centre->left);
+}
+
 static verdict check_inequality(const pv_values *v, pv_constraint c) {
   if (c.guard != PV_NO_NODE && v->regularity[c.guard] < PV_DEFINED) return UNSURE;
   if (c.guard != PV_NO_NODE && mpfr_sgn(&v->of[c.guard]->left) > 0) return PROVED;
@@ -131,6 +140,44 @@ static verdict check_inequality(const pv_values *v, pv_constraint c) {
              : UNSURE;
 }
 
+/* Leaves the residuals at the centre in the sweep, and their values and partials over the box in
+ * the level. False unless they are smooth there. */
+static bool linearise(pv_recheck *r, bool round) {
+  level *l = r->now;
+  const pv_model *model = r->model;
+  for (int j = 0; j < model->n; j++) {
+    if (!mpfi_bounded_p(l->box[j])) return false;
+    choose_centre(l->centre[j], l->box[j], round && l->sweep.places[j] >= 0);
+    mpfi_sub(l->sweep.offsets[j], l->box[j], l->centre[j]);
+  }
+  evaluate(r, &r->residuals, l->centre);
+  for (int i = 0; i < model->residual_count; i++)
+    mpfi_set(l->sweep.residuals[i], l->values.of[model->residuals[i]]);
+  evaluate(r, &r->partials, l->box);
+  for (int i = 0; i < model->residual_count; i++)
+    if (l->values.regularity[model->residuals[i]] < PV_SMOOTH) return false;
+  for (size_t t = 0; t < model->partial_count; t++)
+    if (l->values.regularity[model->partials[t].node] < PV_DEFINED) return false;
+  return true;
+}
+
+/* For a model whose residuals are its inequalities: each holds plainly, or by the mean value
+ * theorem. */
+static bool hold_when_centred(pv_recheck *r) {
+  const pv_model *model = r->model;
+  pv_sweep *s = &r->now->sweep;
+  mpfi_t *values = r->now->values.of;
+  bool hold = model->e == 0 && model->residual_count > 0 && linearise(r, false);
+  for (size_t t = 0; hold && t < model->partial_count; t++) {
+    const pv_partial p = model->partials[t];
+    pv_precise_forward(PV_MUL, s->term, values[p.node], s->offsets[p.variable]);
+    mpfi_add(s->residuals[p.equation], s->residuals[p.equation], s->term);
+  }
+  for (int i = 0; hold && i < model->residual_count; i++)
+    hold = mpfi_is_nonpos(s->residuals[i]) || mpfi_is_nonpos(values[model->residuals[i]]);
+  return hold;
+}
+
 static verdict check_inequalities(pv_recheck *r) {
   evaluate(r, &r->inequalities, r->now->box);
   verdict worst = PROVED;
@@ -139,34 +186,12 @@ static verdict check_inequalities(pv_recheck *r) {
     const verdict own = c->relation == PV_AT_MOST ? check_inequality(&r->now->values, *c) : PROVED;
     if (own > worst) worst = own;
   }
-  return worst;
-}
-
-/* A point of the interval. A root on a face of the box shows only if the centre hits it exactly, so
- * with `round` the centre is 0 or a double where it can be. */
-static void choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool round) {
-  mpfi_mid(&centre->left, a);
-  const double rounded = mpfi_has_zero(a) ? 0 : mpfr_get_d(&centre->left, MPFR_RNDN);
-  if (round && mpfi_is_inside_d(rounded, a)) mpfr_set_d(&centre->left, rounded, MPFR_RNDN);
-  mpfi_set_fr(centre, &centre->left);
+  return worst == UNSURE && hold_when_centred(r) ? PROVED : worst;
 }
 
 /* False unless the equations are smooth and regular on the level's box. */
 static bool step(pv_recheck *r, bool round, bool *within) {
-  level *l = r->now;
-  for (int j = 0; j < r->model->n; j++) {
-    choose_centre(l->centre[j], l->box[j], round && l->sweep.places[j] >= 0);
-    mpfi_sub(l->sweep.offsets[j], l->box[j], l->centre[j]);
-  }
-  evaluate(r, &r->residuals, l->centre);
-  for (int i = 0; i < r->model->e; i++)
-    mpfi_set(l->sweep.residuals[i], l->values.of[r->model->residuals[i]]);
-  evaluate(r, &r->partials, l->box);
-  for (int i = 0; i < r->model->e; i++)
-    if (l->values.regularity[r->model->residuals[i]] < PV_SMOOTH) return false;
-  for (size_t t = 0; t < r->model->partial_count; t++)
-    if (l->values.regularity[r->model->partials[t].node] < PV_DEFINED) return false;
-  return pv_sweep_run(&l->sweep, &l->values, within);
+  return linearise(r, round) && pv_sweep_run(&r->now->sweep, &r->now->values, within);
 }
 
 static void load_variable(const pv_recheck *r, mpfi_ptr to, int j) {

@@ -8,7 +8,7 @@
 #include "interval/precise.h"
 
 bool pv_sweep_init(pv_sweep *s, const pv_model *model, int bits, pv_error *error) {
-  const size_t n = (size_t)model->n, e = (size_t)model->e;
+  const size_t n = (size_t)model->n, e = (size_t)model->residual_count;
   *s = (pv_sweep){.model = model,
                   .places = pv_alloc(n, sizeof(int), error),
                   .residuals = pv_alloc(e + 2 * n, sizeof(mpfi_t), error),
@@ -27,7 +27,7 @@ bool pv_sweep_init(pv_sweep *s, const pv_model *model, int bits, pv_error *error
 
 void pv_sweep_clear(pv_sweep *s) {
   if (!s->model) return;
-  for (int i = 0; s->residuals && i < s->model->e + 2 * s->model->n; i++)
+  for (int i = 0; s->residuals && i < s->model->residual_count + 2 * s->model->n; i++)
     mpfi_clear(s->residuals[i]);
   mpfi_clear(s->term);
   mpfi_clear(s->sum);

@@ -75,6 +75,22 @@ def test_inequalities_alone(strategy):
     assert 3 * np.pi - 0.2 < inner < 3 * np.pi < inner + (upper - lower).prod(axis=1).sum()
 
 
+def test_the_mean_value_form_decides_more():
+    paper, auto = (summary("solve", model("cassini"), "-e", 0.01, "--strategy", s, "-o", f"{s}.h5")
+                   for s in STRATEGIES)
+    assert auto["boundary"] < 0.8 * paper["boundary"]
+
+    def level(points):
+        x, y = points.T
+        return np.hypot(x - 1, y)**2 * np.hypot(x + 1, y)**2 - 1
+
+    generator = np.random.default_rng(4)
+    for points in points_in(*bounds("auto.h5", INNER), generator):
+        assert (np.abs(level(points) - 0.2) <= 0.4).all()
+    points = generator.uniform(-2, 2, (20000, 2))
+    assert covered(points[np.abs(level(points) - 0.2) <= 0.4], "auto.h5", [INNER, BOUNDARY]).all()
+
+
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_solved_variables_are_picked_for_each_box(strategy):
     run("solve", model("cap"), "-e", 0.05, "--strategy", strategy)

@@ -65,7 +65,8 @@ def test_xdmf_has_a_cell_for_each_box(options, kind, columns):
     (["ring.h5", "-o", "o.csv", "--axes", "x,x"], 2, "named twice"),
     (["o.xdmf.h5", "-o", "o.xdmf"], 2, "the paving itself"),
     (["ring.h5", "-o", "no/o.csv"], 1, "cannot write"),
-    (["changed.h5", "-o", "o.csv"], 1, "checksum"), (["changed.h5", "-o", "c.xdmf"], 1, "checksum")])
+    (["changed.h5", "-o", "o.csv"], 1, "checksum"),
+    (["changed.h5", "-o", "c.xdmf"], 1, "checksum")])
 def test_a_failure_leaves_nothing_behind(arguments, status, message):
     run("solve", model("ring"))
     shutil.copy("ring.h5", "o.xdmf.h5")

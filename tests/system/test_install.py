@@ -50,8 +50,9 @@ def test_the_tutorial(prefix):
 
 
 def test_the_example_program(prefix):
-    output = shell(prefix, 'mpicc "$PREFIX/share/doc/pavior/docs/example.c" -Wall -Werror -o example'
-                           " $(pkg-config --cflags --libs pavior); ./example; mpiexec -n 3 ./example")
+    output = shell(prefix, 'mpicc "$PREFIX/share/doc/pavior/docs/example.c" -Wall -Werror '
+                           "$(pkg-config --cflags --libs pavior) -o example; "
+                           "./example; mpiexec -n 3 ./example")
     alone, together = output.splitlines()
     inner, outer = map(float, alone.split(" < pi < "))
     assert alone == together and math.pi - 1e-3 < inner < math.pi < outer < math.pi + 1e-3

@@ -36,8 +36,8 @@ def test_the_seams_of_a_robot_are_proved(strategy):
         assert list(file["model/periodic"]) == [0, 0, 1, 1]
         assert "modulo" in file[INNER].attrs["description"]
     run("verify", "p.h5")
-    assert "different model" in run("solve", "m.mbx", "-e", 0.05, "--strategy", strategy, "--resume",
-                                    "-o", "plain.h5", status=2).stderr
+    assert "different model" in run("solve", "m.mbx", "-e", 0.05, "--strategy", strategy,
+                                    "--resume", "-o", "plain.h5", status=2).stderr
 
 
 @pytest.mark.parametrize("text, roots", [

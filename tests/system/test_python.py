@@ -50,7 +50,7 @@ def test_questions_about_a_ring():
         assert max(map(len, chunks)) == 100
         assert (np.vstack([c.lower for c in chunks]) == bounds("ring.h5", "paving/inner")[0]).all()
         assert np.allclose(paving.hull(), [[-2, -2], [2, 2]])
-        assert [len(b) for b in paving.containing([1.5, 0.1]).values()] == [1, 0, 0]
+        assert [len(b) for b in paving.containing([1.43, 0.11]).values()] == [1, 0, 0]
         assert not any(map(len, paving.containing({"x": 0, "y": 0.5}).values()))
         lower, upper = paving.slice({"x": 0.6})["inner"]["y"]
         assert (upper - lower).sum() == pytest.approx(2 * (np.sqrt(3.64) - 0.8), abs=0.05)
@@ -80,7 +80,8 @@ def test_the_picture_of_a_ring_has_its_area_and_its_proportions(eps):
     assert abs(image.shape[0] - image.shape[1]) <= 2
     side = np.ptp(figure.axes[0].get_xlim())
     assert (~pixels_of("white", image)).mean() * side**2 == pytest.approx(3 * np.pi, rel=0.08)
-    assert pixels_of(COLOURS["inner"], image).sum() > pixels_of(COLOURS["boundary"], image).sum() > 0
+    inner, boundary = (pixels_of(COLOURS[kind], image).sum() for kind in ("inner", "boundary"))
+    assert inner > boundary > 0
     assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("x", "y")
 
 
@@ -119,7 +120,7 @@ def test_formats_slices_overlays_and_charts():
     assert "$x_1$" in Path("s.svg").read_text()
     assert pixels_of(COLOURS["inner"], imread("load.png")).mean() > 0.1
     both = draw(Paving(name), ["x1", "x2"], overlay=Paving("coarse.h5"))
-    legend = [patch.get_facecolor()[:3] for patch in both.axes[0].get_legend().get_patches()]
+    legend = [patch.get_facecolor()[:3] for patch in both.legends[0].get_patches()]
     assert legend[::2] == [to_rgb(COLOURS["inner"]), to_rgb(OVERLAY_COLOURS["inner"])]
 
 

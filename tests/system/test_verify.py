@@ -8,7 +8,7 @@ import pytest
 from harness import STOPPED, assert_same_paving, model, run, summary
 
 PAVINGS = [("sp2-2", 0.02), ("sp2-4", 0.1), ("3rpr", 5), ("rr-rrr", 0.5), ("sailboat", 0.2),
-           ("cap", 0.1), ("mixed", 0.2), ("ring", 0.05), ("conics", 1e-8)]
+           ("cassini", 0.02), ("cap", 0.1), ("mixed", 0.2), ("ring", 0.05), ("conics", 1e-8)]
 
 
 @pytest.mark.parametrize("name, eps", PAVINGS)
@@ -43,7 +43,8 @@ def test_rumps_root_is_proved_only_at_a_higher_precision():
     assert summary("solve", model("rump"), "-e", 1e-6, "--no-output")["inner"] == 0
     result = summary("solve", model("rump"), "-e", 1e-6, "--precision", 128)
     (root,) = result["roots"]
-    assert root["lower"][2] <= Fraction(-54767, 66192) <= root["upper"][2] < root["lower"][2] + 1e-15
+    lower, upper = root["lower"][2], root["upper"][2]
+    assert lower <= Fraction(-54767, 66192) <= upper < lower + 1e-15
     assert (result["boundary"], result["precision"]) == (0, 128)
     run("verify", "rump.h5")
 
