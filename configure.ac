@@ -132,8 +132,8 @@ AM_CONDITIONAL([CMOCKA], [test $cmocka = yes])
 AC_CHECK_HEADER([simde/x86/avx512.h], [simde=$avx2], [simde=no])
 AM_CONDITIONAL([SIMDE], [test $simde = yes])
 
-AC_ARG_VAR([SMPICC], [SimGrid's compiler, for the simulated cluster])
-AC_PATH_PROG([SMPICC], [smpicc])
+AC_ARG_VAR([SMPICC], [SimGrid's compiler, for the simulated cluster; or no])
+AC_CHECK_PROGS([SMPICC], [smpicc])
 AM_CONDITIONAL([SIMGRID], [test -n "$SMPICC" && test "x$SMPICC" != xno])
 
 # The first Python that has all that is asked for; or else any, for pavior-plot to use later.

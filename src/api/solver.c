@@ -96,7 +96,7 @@ static void abandon(void *context, const pv_error *error) {
   const pavior_solver *s = context;
   const pavior_error copy = pv_public_error(error);
   if (s->callbacks.fatal) s->callbacks.fatal(s->callbacks.context, &copy);
-  MPI_Abort(s->world.comm, PV_FAILED);
+  MPI_Abort(MPI_COMM_WORLD, PV_FAILED); /* on any other, MPICH's launcher may lose the status */
 }
 
 /* Solving */

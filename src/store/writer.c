@@ -62,6 +62,8 @@ static hid_t create_dataset(const pv_hdf *file, const pv_column *column, size_t 
   const hsize_t chunk[2] = {chunk_rows, column->width};
   const hid_t creation = PV_HDF(file, column->path, H5Pcreate(H5P_DATASET_CREATE));
   PV_HDF(file, column->path, H5Pset_chunk(creation, column->rank, chunk));
+  /* Parallel HDF5 needs this, and it may go on with a join that one process began. */
+  PV_HDF(file, column->path, H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
   PV_HDF(file, column->path, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
   const hid_t space = pv_column_space(file, column, 0, true);
   const hid_t dataset = pv_hdf_create(file, column->path, column->type, space, creation);

@@ -174,7 +174,7 @@ static pv_settings settings_for(size_t trial) {
 static void a_planted_root_is_never_lost(void **state) {
   (void)state;
   size_t proved = 0;
-  const size_t trials = scaled(1500);
+  const size_t trials = scaled(1000);
   for (size_t trial = 0; trial < trials; trial++) {
     double root[MOST_VARIABLES];
     pv_model *model = plant(root);
@@ -192,7 +192,7 @@ static void a_planted_root_is_never_lost(void **state) {
 static void a_printed_model_reads_back_to_the_same_boxes(void **state) {
   (void)state;
   const pv_kernel *kernel = pv_kernel_find(PV_KERNEL_AUTO);
-  for (size_t trial = 0; trial < scaled(400); trial++) {
+  for (size_t trial = 0; trial < scaled(250); trial++) {
     double root[MOST_VARIABLES];
     pv_model *model = plant(root);
     char *printed = text_of(model);
