@@ -137,7 +137,8 @@ static int commonest_factor(rewriter *r, const term *at, size_t count) {
     for (size_t k = factors_of(r->dag, at[i].node, factors); k-- > 0; r->budget++)
       push(r, &all, (term){factors[k], 0});
   }
-  if (all.at) qsort(all.at, all.count, sizeof(term), by_node);
+  if (!all.at) return PV_NO_NODE;
+  qsort(all.at, all.count, sizeof(term), by_node);
   int best = PV_NO_NODE;
   for (size_t i = 0, run = 0, longest = 1; i < all.count; i++) {
     run = i && all.at[i].node == all.at[i - 1].node ? run + 1 : 1;

@@ -165,7 +165,8 @@ static void add_row(pv_relaxer *r, int root) {
   const pv_relaxation *shape = r->shape;
   pv_polytope *p = &r->polytope;
   double *row = memset(p->matrix + p->rows * p->stride, 0, p->stride * sizeof *row);
-  double size = 0, roundings = 2;
+  double size = 0;
+  int roundings = 2;
   pv_pair rest = {0, 0};
   r->pending[0] = (visit){root, 1};
   for (size_t count = 1; count; roundings++) {
@@ -176,7 +177,7 @@ static void add_row(pv_relaxer *r, int root) {
       row[q->column] += at.weight;
       continue;
     }
-    if (!pair_is_bounded(r->lines[at.quantity].rest) || roundings > 0x1p22) return;
+    if (!pair_is_bounded(r->lines[at.quantity].rest) || roundings > 1 << 22) return;
     rest = pair_add(rest, pair_times(at.weight, r->lines[at.quantity].rest));
     for (size_t t = q->terms.first; t < q->terms.end && q->kind != PV_UNKNOWN; t++)
       if (r->slopes[t] != 0)

@@ -130,8 +130,10 @@ static bool is_regular(pv_sweep *s) {
   for (int round = 0; round < 3; round++) {
     for (size_t k = 0; k < e; k++)
       for (size_t c = 0; c < k; c++) w[k] -= lu[k * e + c] * w[c];
-    for (size_t k = e; k-- > 0; w[k] /= lu[k * e + k])
+    for (size_t k = e; k-- > 0;) {
       for (size_t c = k + 1; c < e; c++) w[k] -= lu[k * e + c] * w[c];
+      w[k] /= lu[k * e + k];
+    }
     if (is_dominant(s)) return true;
   }
   return false;

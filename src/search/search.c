@@ -185,13 +185,15 @@ static double prune(const pv_search *s, worker *w) {
 static void work(pv_search *s, worker *w) {
   pv_queue *own = w->boxes;
   pv_boxes *batch = &w->pruner.batch;
-  for (double seconds = prune(s, w); w->stays && seconds < STINT_SECONDS; seconds += prune(s, w)) {
+  double seconds = prune(s, w);
+  while (w->stays && seconds < STINT_SECONDS) {
     const size_t open = own[PV_OPEN].count + w->pruner.outcome.boxes[PV_OPEN].count;
     if (2 * open < w->batch || open + own[PV_INNER].count + own[PV_BOUNDARY].count > s->stint_limit)
       break;
     put_away(s, w, own, &w->failure);
     batch->count = (w->deep ? pv_queue_take_newest : pv_queue_take_oldest)(&own[PV_OPEN], w->batch,
                                                                            batch->records);
+    seconds += prune(s, w);
   }
   deliver(s, w);
 }

@@ -176,7 +176,7 @@ static void a_planted_root_is_never_lost(void **state) {
   size_t proved = 0;
   const size_t trials = scaled(1000);
   for (size_t trial = 0; trial < trials; trial++) {
-    double root[MOST_VARIABLES];
+    double root[MOST_VARIABLES] = {0};
     pv_model *model = plant(root);
     const pv_kernel *const *kernel = test_kernels();
     const descent first = descend(model, settings_for(trial), pv_kernel_find(PV_KERNEL_AUTO), root);
@@ -193,7 +193,7 @@ static void a_printed_model_reads_back_to_the_same_boxes(void **state) {
   (void)state;
   const pv_kernel *kernel = pv_kernel_find(PV_KERNEL_AUTO);
   for (size_t trial = 0; trial < scaled(250); trial++) {
-    double root[MOST_VARIABLES];
+    double root[MOST_VARIABLES] = {0};
     pv_model *model = plant(root);
     char *printed = text_of(model);
     pv_model *again = model_of("%s", printed);
