@@ -46,7 +46,7 @@ def banded(bench: Bench, _: argparse.Namespace) -> None:
 def reading(bench: Bench, _: argparse.Namespace) -> None:
     path = bench.output.with_suffix(".mbx")
     table("equations", "MB of text", "seconds", "MiB")
-    for n in (400, 1200):
+    for n in (400, 1260):
         size = path.write_text(dense(n))
         row(n, f"{size / 1e6:.1f}", *costs(bench, bench.command("check", path)))
 

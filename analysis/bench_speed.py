@@ -17,7 +17,7 @@ from pavior import Paving
 PUBLISHED = [("sp2-4", 0.02, 238_319), ("sp2-4", 0.01, 669_601),
              ("3rpr", 0.2, 1_936_939), ("3rpr", 0.1, 7_186_845)]
 RACES = [("sp2-4", 2, 0.02), ("3rpr", 3, 1.6)]  # with the number of projection variables
-PAVINGS = [("sp2-4", 0.01), ("3rpr", 0.8), ("rr-rrr", 0.05), ("3rrr", 0.8), ("sailboat", 0.02),
+PAVINGS = [("sp2-4", 0.01), ("3rpr", 0.8), ("rr-rrr", 0.05), ("3rrr", 0.4), ("sailboat", 0.02),
            ("cassini", 0.0001)]
 SAMPLES = 20000
 
