@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import shutil
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -11,14 +12,16 @@ from benchmarking import ROOT, Bench, main, measure, row, table
 
 
 def races(bench: Bench, options: argparse.Namespace) -> None:
-    """The peers write their results beside the model, so each gets a copy."""
-    known = json.loads((options.models / "peer-roots.json").read_text())
+    """The peers write their results beside the model or in the current folder."""
+    models, ibexsolve, rp_solver = (
+        path.resolve() for path in (options.models, options.ibexsolve, options.rp_solver))
+    os.chdir(bench.output.parent)
+    known = json.loads((models / "peer-roots.json").read_text())
     table("model", "roots", "proved", "peer, s", "Pavior, s", "times faster")
     ratios = []
     for name, roots in known.items():
-        path = Path(shutil.copy(options.models / name, bench.output.parent))
-        peer = ([options.rp_solver, path] if path.suffix == ".rp"
-                else [options.ibexsolve, "-e", "1e-8", path])
+        path = Path(shutil.copy(models / name, bench.output.parent))
+        peer = [rp_solver, path] if path.suffix == ".rp" else [ibexsolve, "-e", "1e-8", path]
         own = bench.command("solve", path, "--eps", 1e-8, "--threads", 1, "--force", "--json",
                             "-o", bench.output)
         pairs = [(measure(peer), measure(own)) for _ in range(bench.repeats)]

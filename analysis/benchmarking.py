@@ -103,7 +103,7 @@ def main(parser: argparse.ArgumentParser,
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=options.scratch) as folder:
         bench = Bench(options.pavior.resolve(), shlex.split(options.mpiexec), options.repeats,
-                      Path(folder) / "paving.h5")
+                      Path(folder).resolve() / "paving.h5")
         print(f"{platform.machine()}, {os.cpu_count()} cores, {' '.join(bench.isas())}")
         for name in options.only:
             parts[name](bench, options)
