@@ -155,7 +155,8 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
                                : last.verdict;
   return (judgement){
       .progress = {last.state, c.distance, last.steps + 1, verdict},
-      .noise = step.noise,
+      /* After a failed step it would depend on how far the other lanes got. */
+      .noise = vec_select(mask_from_bits(step.valid), step.noise, vec_zero()),
       /* The image holds every solution in the box, so a box that misses it has none. */
       .alive = live & ~mask_bits(c.empty),
       .proved = unique & mask_bits(c.in_domain),
