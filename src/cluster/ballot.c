@@ -19,13 +19,13 @@ void pv_ballot_start(pv_ballot *b, const pv_world *world) {
 }
 
 /* Their receivers have answered, or are about to take them. */
-static void finish_sends(pv_ballot *b, int first, int end) {
-  for (int k = first; k < end; k++)
+static void finish_sends(pv_ballot *b) {
+  for (int k = 0; k <= PV_BALLOT_CHILDREN; k++)
     if (b->sends[k] != MPI_REQUEST_NULL) pv_world_wait(&b->sends[k]);
 }
 
 void pv_ballot_end(pv_ballot *b) {
-  finish_sends(b, 0, PV_BALLOT_CHILDREN + 1);
+  finish_sends(b);
   if (b->world.size > 1) MPI_Comm_free(&b->world.comm);
 }
 
@@ -56,7 +56,7 @@ void pv_ballot_cast(pv_ballot *b, pv_vote vote) {
     memcpy(part, &b->parts[k], sizeof part);
     for (int i = 0; i < WORDS; i++) sum[i] += part[i];
   }
-  finish_sends(b, 0, PV_BALLOT_CHILDREN + 1);
+  finish_sends(b);
   b->result = *(pv_vote *)memcpy(&b->own, sum, sizeof sum);
   b->phase = PV_BALLOT_CAST;
   b->from_parent = MPI_REQUEST_NULL;
