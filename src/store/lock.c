@@ -14,6 +14,7 @@
 
 #define REMOTE_PATIENCE_SECONDS 10.0 /* for a beat of the owner's thread */
 #define LOCAL_PATIENCE_SECONDS 1.0   /* for a killed owner to be gone */
+#define SIGNING_SECONDS 0.2          /* for a new owner to write its name */
 enum { ATTEMPTS = 8, TEXT_BYTES = 512 };
 
 struct pv_lock {
@@ -83,10 +84,12 @@ static bool process_lives(const owner *rival) {
   return true;
 }
 
+/* An empty lock is that of a run which was killed as it made it, or which has done nothing yet. */
 static bool file_beats(const char *path, const struct stat *first) {
+  const double patience = first->st_size ? REMOTE_PATIENCE_SECONDS : SIGNING_SECONDS;
   struct stat now;
-  for (const double end = pv_now() + REMOTE_PATIENCE_SECONDS; pv_now() < end && look_at(path, &now);
-       pv_sleep(0.2))
+  for (const double end = pv_now() + patience; pv_now() < end && look_at(path, &now);
+       pv_sleep(0.05))
     if (now.st_mtim.tv_sec != first->st_mtim.tv_sec ||
         now.st_mtim.tv_nsec != first->st_mtim.tv_nsec)
       return true;

@@ -1,6 +1,6 @@
-/* Preloaded into the program, this kills it just before its Nth step on a paving's files, where N
- * is CRASH_AT. A step is a sync, a rename, a deletion, or every sixteenth write. With CRASH_RANK,
- * only that rank is killed; with CRASH_CALL, only that call counts. The step is named on stderr. */
+/* Preloaded into the program, this kills rank CRASH_RANK just before it makes the call CRASH_CALL
+ * on a paving's files for the CRASH_AT-th time. Of the writes, every sixteenth counts. The call is
+ * named on stderr. */
 #include <dlfcn.h>
 #include <limits.h>
 #include <signal.h>
@@ -17,8 +17,8 @@ static long number(const char *variable) {
 static void step_on_path(const char *call, const char *path, long every) {
   static long steps, writes;
   if (!strstr(path, ".h5") || number("PMI_RANK") != number("CRASH_RANK")) return;
-  const char *only = getenv("CRASH_CALL");
-  if (only && strcmp(only, call) != 0) return;
+  const char *counted = getenv("CRASH_CALL");
+  if (!counted || strcmp(counted, call) != 0) return;
   if (every > 1 && writes++ % every != 0) return;
   if (++steps != number("CRASH_AT")) return;
   (void)fprintf(stderr, "crash before %s %s\n", call, path);

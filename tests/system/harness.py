@@ -66,26 +66,33 @@ def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner"):
                     "--checkpoint-every", 0.02, ranks=ranks, wrapper=wrapper)
 
     def far_enough():
+        """The run stands still while it is looked at, so that a slow look does not miss it."""
+        time.sleep(0.02)
+        pids = ranks_of(process)
+        kill(pids, signal.SIGSTOP)
         result = run("info", path, "--quick", "--json", wrapper=wrapper, status=None)
-        return result.returncode == 0 and json.loads(result.stdout)[once_it_has] > 0
+        far = result.returncode == 0 and json.loads(result.stdout)[once_it_has] > 0
+        if far:
+            kill(ranks_of(process), signal.SIGTERM)
+        kill(pids, signal.SIGCONT)
+        return far
 
     wait_until(far_enough)
-    kill(ranks_of(process), signal.SIGTERM)
     finish(process, STOPPED)
     return summary("info", path, wrapper=wrapper)
 
 
-def crashing(step, **settings):
+def crashing(call, step, rank=0):
     """The environment that has the program killed at a step on its files: see crash.c."""
-    return {"LD_PRELOAD": str(BUILD / "tests/system/crash.so"), "CRASH_AT": str(step),
-            **{f"CRASH_{name.upper()}": str(value) for name, value in settings.items()}}
+    return {"LD_PRELOAD": str(BUILD / "tests/system/crash.so"), "CRASH_CALL": call,
+            "CRASH_AT": str(step), "CRASH_RANK": str(rank)}
 
 
 def stop_before_the_join(*arguments):
     """Leaves a checkpoint with an empty queue. The renames are of a part, a head, and the join."""
     path = arguments[arguments.index("-o") + 1]
     stop_midway(*arguments)
-    run("resume", path, env=crashing(3, call="rename"), status=-signal.SIGKILL)
+    run("resume", path, env=crashing("rename", 3), status=-signal.SIGKILL)
     assert summary("info", path, "--quick")["queued"] == 0
 
 

@@ -14,23 +14,28 @@ from harness import (LONG, SHORT, STOPPED, assert_same_paving, boxes, crashing, 
                      model, ranks_of, run, start, stop_midway, summary, wait_until)
 
 ENDLESS = (model("3rpr"), "--eps", 0.01, "--memory", "4M", "-o", "p.h5", "--checkpoint-every", 0.1)
+CALLS = ["fsync", "pwrite", "rename", "unlink", "rmdir"]
 
 
 def crash_at_each_step(arguments, check, ranks=1, rank=0):
     """Runs the command on a fresh copy of this folder, killed one step later each time. Returns
-    the calls before which it was killed."""
+    the calls before which it was killed. Each call is counted by itself: the number of writes
+    varies from run to run, and one count of all could step over a rename."""
     home, calls = Path.cwd(), set()
-    for step in itertools.count(1):
-        work = home.with_name(home.name + "-crash")
-        shutil.copytree(home, work)
-        os.chdir(work)
-        result = run(*arguments, env=crashing(step, rank=rank), ranks=ranks, status=None)
-        check()
-        os.chdir(home)
-        shutil.rmtree(work)
-        if result.returncode in (0, STOPPED):
-            return calls
-        calls.add(result.stderr.partition("crash before ")[2].partition(" ")[0])
+    work = home.with_name(home.name + "-crash")
+    for call in CALLS:
+        for step in itertools.count(1):
+            shutil.copytree(home, work)
+            os.chdir(work)
+            result = run(*arguments, env=crashing(call, step, rank), ranks=ranks, status=None)
+            check()
+            os.chdir(home)
+            shutil.rmtree(work)
+            if result.returncode in (0, STOPPED):
+                break
+            assert f"crash before {call} " in result.stderr
+            calls.add(call)
+    return calls
 
 
 @pytest.mark.parametrize("ranks, rank", [(1, 0), (2, 1)])
@@ -43,7 +48,7 @@ def test_crash_in_a_checkpoint_or_the_join(unbroken, ranks, rank):
         assert_same_paving("p.h5", unbroken.boxes(*SHORT))
 
     calls = crash_at_each_step(["resume", "p.h5"], check, ranks, rank)
-    assert calls >= ({"fsync", "pwrite", "rename", "unlink", "rmdir"} if rank == 0 else {"fsync"})
+    assert calls >= (set(CALLS) if rank == 0 else {"fsync"})
 
 
 def test_crash_in_the_first_checkpoint(unbroken):
@@ -79,8 +84,8 @@ def test_crash_while_refining_in_place():
     assert "rename" in crash_at_each_step(["resume", "p.h5", "--eps", 0.2], check)
 
 
-def test_kills_at_random_moments(unbroken):
-    generator = random.Random(4)
+def kill_until_complete(generator):
+    """Returns the number of kills."""
     prunes = 0
     for kills in itertools.count():
         ranks = generator.choice([1, 2, 3])
@@ -90,12 +95,19 @@ def test_kills_at_random_moments(unbroken):
         victims = ranks_of(process)
         kill(victims[-1:] if generator.random() < 0.5 else victims)
         if finish(process).returncode == 0:
-            break
+            return kills
         if Path("p.h5").exists():
             prunes, earlier = summary("info", "p.h5")["prunes"], prunes
             assert prunes >= earlier
-    assert kills > 2
-    assert_same_paving("p.h5", unbroken.boxes(*LONG))
+
+
+def test_kills_at_random_moments(unbroken):
+    generator = random.Random(4)
+    kills = 0
+    while kills < 8:
+        kills += kill_until_complete(generator)
+        assert_same_paving("p.h5", unbroken.boxes(*LONG))
+        Path("p.h5").unlink()
 
 
 @pytest.fixture
@@ -123,11 +135,13 @@ def test_a_second_run_is_refused(running):
     finish(running, STOPPED)
 
 
-@pytest.mark.parametrize("elsewhere", [False, True])
-def test_a_dead_runs_lock_does_not_block(running, elsewhere):
+@pytest.mark.parametrize("owner", ["here", "elsewhere", "unnamed"])
+def test_a_dead_runs_lock_does_not_block(running, owner):
     running.kill()  # and not waited for: a zombie is dead too
-    if elsewhere:
+    if owner == "elsewhere":
         pretend_the_owner_is_elsewhere()
+    if owner == "unnamed":
+        os.truncate("p.h5.parts/lock", 0)
     run("resume", "p.h5", "--time-limit", 1e-9, status=STOPPED)
 
 

@@ -5,7 +5,7 @@ import itertools
 import h5py
 import pytest
 
-from harness import assert_same_paving, model, run, summary
+from harness import LONG, assert_same_paving, model, run, summary
 
 ISAS = run("--version").stdout.split("instruction sets here:")[1].split()
 MODELS = [("sp2-4", 0.04), ("rr-rrr", 0.2), ("cap", 0.01), ("mixed", 0.1), ("3rpr", 3)]
@@ -49,8 +49,8 @@ def test_extreme_parameters(unbroken, options):
 
 @pytest.mark.parametrize("balance", ["adaptive", "paper"])
 def test_balancing_reaches_every_rank(balance):
-    result = summary("solve", model("3rpr"), "-e", 1, "--no-preprocess", "--balance", balance,
-                     "--threads", 1, "-o", "p.h5", ranks=3)
+    result = summary("solve", *LONG, "--no-preprocess", "--balance", balance, "--threads", 1,
+                     "-o", "p.h5", ranks=3)
     with h5py.File("p.h5") as file:
         branches = file["statistics/branches"][:]
     assert branches.shape == (3, 1) and branches.min() > 0

@@ -102,7 +102,7 @@ def holds_back_signals(pid):
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGUSR1])
 def test_signals_from_start_up_to_exit(unbroken, number):
-    process = start("solve", *SHORT, "-o", "p.h5")
+    process = start("solve", *SHORT, "-o", "p.h5", "--isa", "portable", "--threads", 1)
     while not holds_back_signals(process.pid):
         pass
     wait_until(lambda: process.send_signal(number) or process.poll() is not None)
