@@ -68,6 +68,6 @@ endif
 bin_PROGRAMS += pavior
 pavior_SOURCES = \
   src/cli/arguments.c src/cli/arguments.h src/cli/commands.h src/cli/describe.c src/cli/describe.h \
-  src/cli/main.c src/cli/progress.c src/cli/progress.h src/cli/signals.c src/cli/signals.h \
-  src/cli/solve.c src/cli/verify.c
+  src/cli/heap.c src/cli/heap.h src/cli/main.c src/cli/progress.c src/cli/progress.h \
+  src/cli/signals.c src/cli/signals.h src/cli/solve.c src/cli/verify.c
 pavior_LDADD = libpavior.a

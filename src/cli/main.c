@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/describe.h"
+#include "cli/heap.h"
 #include "cli/signals.h"
 #include "cluster/node.h"
 #include "run/export.h"
@@ -89,6 +90,7 @@ static int run_in_parallel(const pv_arguments *a, const pv_launcher *launcher, b
 
 int main(int argc, char **argv) {
   const double started = pv_now();
+  pv_heap_prepare();
   const pv_launcher launcher = pv_launcher_detect();
   const bool speaks = launcher.rank == 0 || getenv("PAVIOR_INDEPENDENT");
   pv_error error = {0};
