@@ -73,6 +73,9 @@ PV_INLINE ivec iv_log(ivec a) {
   return iv_select(vec_le(a.hi, vec_zero()), iv_empty(), range);
 }
 
+/* a^b, for a >= 0 that is not [0, 0], and b >= 0. Its relative excess grows with |b ln a|. */
+PV_INLINE ivec iv_powr(ivec a, ivec b) { return iv_exp(iv_mul(iv_log(a), b)); }
+
 /* An upper bound on an odd function at x, from its enclosure at |x|. */
 PV_INLINE vec vec_odd_above(vec x, ivec at_size) {
   return vec_select(vec_lt(x, vec_zero()), at_size.nlo, at_size.hi);

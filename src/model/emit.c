@@ -79,37 +79,28 @@ static pv_node operation_at(const pv_compiler *c, int index) {
   return node;
 }
 
-pv_rule pv_rule_of(pv_op op) {
+typedef struct {
+  pv_code forward, reverse;
+} rule;
+
+static rule rule_of(pv_op op) {
 #define BOTH(name) [PV_##name] = { PV_DO_##name, PV_UNDO_##name }
-  static const pv_rule rules[PV_OPS] = {BOTH(ADD),
-                                        BOTH(SUB),
-                                        BOTH(MUL),
-                                        BOTH(POWI),
-                                        BOTH(MIN),
-                                        BOTH(MAX),
-                                        BOTH(SQR),
-                                        BOTH(SQRT),
-                                        BOTH(ABS),
-                                        BOTH(SIGN),
-                                        BOTH(FLOOR),
-                                        BOTH(CEIL),
-                                        BOTH(EXP),
-                                        BOTH(LOG),
-                                        BOTH(SINH),
-                                        BOTH(SIN),
-                                        BOTH(COS),
-                                        BOTH(TAN),
-                                        [PV_DIV] = {PV_DO_DIV, PV_MEET_MUL},
-                                        [PV_NEG] = {PV_DO_NEG, PV_MEET_NEG}};
+  /* clang-format off */
+  static const rule rules[PV_OPS] = {
+      BOTH(ADD), BOTH(SUB), BOTH(MUL), [PV_DIV] = {PV_DO_DIV, PV_MEET_MUL},
+      BOTH(MIN), BOTH(MAX), BOTH(ABS), [PV_NEG] = {PV_DO_NEG, PV_MEET_NEG},
+      BOTH(SIGN), BOTH(FLOOR), BOTH(CEIL), BOTH(SQR), BOTH(SQRT), BOTH(POWI), BOTH(POWR),
+      BOTH(EXP), BOTH(LOG), BOTH(SINH), BOTH(SIN), BOTH(COS), BOTH(TAN)};
+  /* clang-format on */
 #undef BOTH
-  return rules[op].forward == PV_DO_COPY ? (pv_rule){PV_DO_SCALAR, PV_UNDO_SCALAR} : rules[op];
+  return rules[op].forward == PV_DO_COPY ? (rule){PV_DO_SCALAR, PV_UNDO_SCALAR} : rules[op];
 }
 
-static pv_rule rule_for(const pv_compiler *c, const pv_node *node) {
+static rule rule_for(const pv_compiler *c, const pv_node *node) {
   const int sign = node->op == PV_MUL ? scale_sign(c, node->b) : 0;
-  return sign > 0   ? (pv_rule){PV_DO_SCALE, PV_UNDO_SCALE}
-         : sign < 0 ? (pv_rule){PV_DO_NEG_SCALE, PV_UNDO_NEG_SCALE}
-                    : pv_rule_of(node->op);
+  return sign > 0   ? (rule){PV_DO_SCALE, PV_UNDO_SCALE}
+         : sign < 0 ? (rule){PV_DO_NEG_SCALE, PV_UNDO_NEG_SCALE}
+                    : rule_of(node->op);
 }
 
 void pv_emit_operation(pv_compiler *c, int index) {

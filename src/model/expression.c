@@ -26,7 +26,7 @@ int pv_parse_constant(pv_parser *p, const char *what) {
   return pv_value_scalar(p, start, pv_parse_constants(p, what));
 }
 
-int pv_parse_integer(pv_parser *p, const char *what) {
+static int parse_integer(pv_parser *p, const char *what) {
   const pv_token start = p->lexer.token;
   const int index = pv_parse_scalar(p);
   const pv_node *node = &p->dag->nodes[index];
@@ -39,9 +39,9 @@ pv_iteration pv_parse_iteration(pv_parser *p) {
   pv_iteration iteration = {.name = p->lexer.token};
   pv_lexer_expect(&p->lexer, PV_TOKEN_NAME, "the name of an iterator");
   pv_lexer_expect(&p->lexer, '=', "'='");
-  iteration.first = pv_parse_integer(p, "the start of a range");
+  iteration.first = parse_integer(p, "the start of a range");
   pv_lexer_expect(&p->lexer, ':', "':'");
-  iteration.last = pv_parse_integer(p, "the end of a range");
+  iteration.last = parse_integer(p, "the end of a range");
   return iteration;
 }
 
@@ -49,7 +49,7 @@ pv_value pv_parse_shape(pv_parser *p) {
   int sizes[2] = {1, 1};
   for (int d = 0; d < 2 && pv_lexer_accept(&p->lexer, '['); d++) {
     const pv_token at = p->lexer.token;
-    sizes[d] = pv_parse_integer(p, "a size");
+    sizes[d] = parse_integer(p, "a size");
     if (sizes[d] < 1 || (double)sizes[0] * sizes[1] > PV_MAX_VARIABLES)
       pv_lexer_fail(&p->lexer, at, "a vector or a matrix has from 1 to %d components",
                     PV_MAX_VARIABLES);
@@ -196,8 +196,8 @@ static pv_value parse_primary(pv_parser *p) {
 static void parse_index(pv_parser *p, int base, int size, int *first, int *count) {
   const pv_token at = p->lexer.token;
   if (pv_lexer_accept(&p->lexer, ':')) return;
-  const int from = pv_parse_integer(p, "an index");
-  const int to = pv_lexer_accept(&p->lexer, ':') ? pv_parse_integer(p, "an index") : from;
+  const int from = parse_integer(p, "an index");
+  const int to = pv_lexer_accept(&p->lexer, ':') ? parse_integer(p, "an index") : from;
   if (from < base || to >= base + size || from > to) {
     pv_lexer_fail(&p->lexer, at, "the index %d is outside the range from %d to %d",
                   from < base ? from : to, from < base || from <= to ? base : from,

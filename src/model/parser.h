@@ -81,7 +81,6 @@ int pv_parse_scalar(pv_parser *p);
 /* An expression that must be a constant, or an integer. `what` names it in the message. */
 pv_value pv_parse_constants(pv_parser *p, const char *what);
 int pv_parse_constant(pv_parser *p, const char *what);
-int pv_parse_integer(pv_parser *p, const char *what);
 
 /* `name = first : last`, of a loop or a sum. */
 typedef struct {

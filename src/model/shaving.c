@@ -77,9 +77,9 @@ bool pv_shaving_init(pv_shaving *s, const pv_model *model, pv_error *error) {
   s->groups = pv_alloc(n / PV_SHAVED_AT_ONCE + 1, sizeof(pv_section), error);
   if (pv_compiler_init(&b.compiler, &s->program, normal, error)) {
     find_occurrences(&b);
-    s->whole = pv_compile_joint(&b.compiler, NULL, constraints, NULL);
+    const pv_section whole = pv_compile_joint(&b.compiler, NULL, constraints, NULL);
     for (int j = 0; j < model->n && pv_ok(error); j += PV_SHAVED_AT_ONCE)
-      s->groups[j / PV_SHAVED_AT_ONCE] = compile_group(&b, j, s->whole);
+      s->groups[j / PV_SHAVED_AT_ONCE] = compile_group(&b, j, whole);
   }
   pv_compiler_clear(&b.compiler);
   free(b.occurrences);

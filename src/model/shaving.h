@@ -9,7 +9,6 @@ enum { PV_SHAVED_AT_ONCE = 4 };
 
 typedef struct {
   pv_program program;
-  pv_section whole;   /* all constraints */
   pv_section *groups; /* in the order of the variables; NULL if the model is too large */
 } pv_shaving;
 

@@ -19,6 +19,7 @@ typedef enum {
   PV_DO_SUB_SCALED, /* z = a - k b */
   PV_DO_SQR,
   PV_DO_POWI,
+  PV_DO_POWR,
   PV_DO_SQRT,
   PV_DO_ABS,
   PV_DO_SIGN,
@@ -65,6 +66,7 @@ typedef enum {
   PV_UNDO_MIN, /* these have op(z, b) = a */
   PV_UNDO_MAX,
   PV_UNDO_POWI,
+  PV_UNDO_POWR,
   PV_UNDO_SCALAR,
 
   PV_TEST_AT_MOST, /* notes the lanes in which a <= b is not certain */
@@ -120,13 +122,6 @@ static inline pv_tape pv_tape_part(const pv_tape *tape, pv_span span) {
                    .count = span.end - span.first,
                    .factors = tape->factors};
 }
-
-/* The rule of each operation. */
-typedef struct {
-  pv_code forward, reverse;
-} pv_rule;
-
-pv_rule pv_rule_of(pv_op op);
 
 typedef struct {
   int slots;

@@ -95,6 +95,34 @@ static pv_flags tangents(ivec *z, const ivec *a, size_t vectors, pv_flags flags)
   return scalar_forward(PV_TAN, z, a, a, far & ~flags.empty, flags);
 }
 
+/* The excess of iv_powr is nothing beside the width of other intervals. MPFI takes these. */
+PV_INLINE mask is_thin(ivec a) { return vec_le(iv_width(a), -a.nlo * 0x1p-30); }
+
+static pv_flags real_powers(ivec *z, const ivec *a, const ivec *b, size_t vectors, pv_flags flags) {
+  pv_lanes thin = 0;
+  for (size_t v = 0; v < vectors; v++) {
+    const ivec base = iv_meet(a[v], iv_set(0, INFINITY));
+    z[v] = iv_powr(base, b[v]);
+    thin |= lanes_at(is_thin(base), v); /* as an empty base is */
+    flags.undefined |= lanes_at(vec_lt(vec_zero(), a[v].nlo), v);
+    flags.rough |= lanes_at(iv_has_zero(a[v]), v);
+  }
+  return scalar_forward(PV_POWR, z, a, b, thin & ~flags.empty, flags);
+}
+
+/* Narrows x to where x^b is in `power`, which is not negative. Returns the lanes left empty. */
+static pv_lanes undo_real_powers(ivec *x, const ivec *power, const ivec *b, size_t vectors,
+                                 pv_lanes live) {
+  const ivec inverse = iv_div(iv_set(1, 1), b[0]);
+  pv_lanes thin = 0, empty = 0;
+  for (size_t v = 0; v < vectors; v++) {
+    const mask own = is_thin(power[v]);
+    thin |= lanes_at(own, v);
+    empty |= settle(x, v, iv_select(own, x[v], iv_meet(x[v], iv_powr(power[v], inverse))));
+  }
+  return empty | scalar_reverse(PV_POWR, x, power, b, thin & live);
+}
+
 /* A guard's flags count only in its scope. */
 PV_INLINE pv_flags leave_scope(pv_flags outer, pv_flags inner, pv_lanes scope) {
   return (pv_flags){outer.empty | (inner.empty & scope),
@@ -138,6 +166,7 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
     }
     case PV_DO_SQR: SET(iv_sqr(a[v])); break;
     case PV_DO_POWI: SET(iv_powi(a[v], (unsigned)b->hi[0])); break;
+    case PV_DO_POWR: flags = real_powers(z, a, b, vectors, flags); break;
     case PV_DO_DIV:
       NOTE(undefined, iv_has_zero(b[v]));
       NARROW(iv_div(a[v], b[v]));
@@ -223,6 +252,7 @@ pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
     case PV_UNDO_MIN: NARROW(iv_min_rev(z[v], a[v], b[v])); break;
     case PV_UNDO_MAX: NARROW(iv_neg(iv_min_rev(iv_neg(z[v]), iv_neg(a[v]), iv_neg(b[v])))); break;
     case PV_UNDO_POWI: NARROW(iv_powi_rev(z[v], a[v], (unsigned)b->hi[0])); break;
+    case PV_UNDO_POWR: flags.empty |= undo_real_powers(z, a, b, vectors, ~flags.empty); break;
     case PV_UNDO_EXP: NARROW(iv_meet(z[v], iv_log(a[v]))); break;
     case PV_UNDO_LOG: NARROW(iv_meet(z[v], iv_exp(a[v]))); break;
     case PV_UNDO_SINH: NARROW(iv_meet(z[v], iv_asinh(a[v]))); break;

@@ -19,7 +19,8 @@ static bool is_about_storage(int code) {
          code == EIO || code == EFBIG || code == ESTALE;
 }
 
-bool pv_hdf_ok(const pv_hdf *file, int64_t result, const char *what) {
+/* Records a failure if `result` is negative. True if nothing has failed. */
+static bool check(const pv_hdf *file, int64_t result, const char *what) {
   if (result >= 0 || !pv_ok(file->error)) return pv_ok(file->error);
   const int code = errno;
   char detail[DETAIL_BYTES] = "unknown HDF5 error";
@@ -34,7 +35,7 @@ bool pv_hdf_ok(const pv_hdf *file, int64_t result, const char *what) {
 }
 
 int64_t pv_hdf_result(const pv_hdf *file, int64_t result, const char *what) {
-  const bool ok = pv_hdf_ok(file, result, what);
+  const bool ok = check(file, result, what);
   errno = 0;
   return ok ? result : -1;
 }

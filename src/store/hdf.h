@@ -21,9 +21,6 @@ typedef enum { PV_HDF_READ, PV_HDF_CREATE, PV_HDF_UPDATE } pv_hdf_mode;
 pv_hdf pv_hdf_open(const char *path, pv_hdf_mode mode, MPI_Comm comm, pv_error *error);
 bool pv_hdf_close(pv_hdf *file);
 
-/* Records a failure if `result` is negative. True if nothing has failed. */
-bool pv_hdf_ok(const pv_hdf *file, int64_t result, const char *what);
-
 /* Makes an HDF5 call unless something has failed, and checks it. Gives its result, or -1. */
 #define PV_HDF(file, what, call) (pv_ok((file)->error) ? pv_hdf_result(file, call, what) : -1)
 int64_t pv_hdf_result(const pv_hdf *file, int64_t result, const char *what);

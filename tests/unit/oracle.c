@@ -119,6 +119,13 @@ const operation operations[] = {
 
 const size_t operation_count = sizeof operations / sizeof *operations;
 
+/* A real power of a wide interval is exp(b ln x). Of a moderate x, that exponent is at most 46, and
+ * has three roundings of up to two ulps each. */
+double oracle_excess(const operation *op, double ulps, pv_interval argument) {
+  const bool thin = argument.hi - argument.lo < argument.lo * 0x1p-31;
+  return op->binary == real_power && !thin ? 300 : ulps;
+}
+
 static void evaluate(const operation *op, mpfi_ptr z, pv_interval x, pv_interval y) {
   mpfi_t a, b;
   mpfi_init2(z, ORACLE_BITS);

@@ -24,6 +24,9 @@ typedef struct {
 extern const operation operations[];
 extern const size_t operation_count;
 
+/* The ulps that the operation may lose on this argument, given its bound in the table. */
+double oracle_excess(const operation *op, double ulps, pv_interval argument);
+
 /* Initialises z, and encloses the operation's range in it. False unless it is certainly defined
  * and bounded there. */
 bool oracle(const operation *op, mpfi_ptr z, pv_interval x, pv_interval y);

@@ -141,8 +141,9 @@ static void forward(void **state) {
         t.op->unary == mpfi_tan ? 1 + fmax(best.lo * best.lo, best.hi * best.hi) : 1;
     const double reduction =
         t.op->unit ? slope * fmax(fabs(in[X].lo), fabs(in[X].hi)) * 0x1p-107 : 0;
-    require(holds((pv_interval){best.lo - t.op->forward_ulps * ulp(best.lo) - reduction,
-                                best.hi + t.op->forward_ulps * ulp(best.hi) + reduction},
+    const double ulps = oracle_excess(t.op, t.op->forward_ulps, in[X]);
+    require(holds((pv_interval){best.lo - ulps * ulp(best.lo) - reduction,
+                                best.hi + ulps * ulp(best.hi) + reduction},
                   z),
             &t, i, slot, "too wide");
     measured++;
@@ -159,12 +160,13 @@ static size_t check_reverse_bounds(const trials *t, size_t i, size_t slot) {
   size_t measured = 0;
   for (int end = 0; end < 2; end++) {
     const double bound = end ? out.hi : out.lo;
-    const double reach = t->op->reverse_ulps * ulp(fmax(fabs(bound), t->op->unit));
+    const double reach =
+        oracle_excess(t->op, t->op->reverse_ulps, in[Z]) * ulp(fmax(fabs(bound), t->op->unit));
     const pv_interval near = {bound - reach, bound + reach};
     pv_interval image;
     if (!oracle_doubles(t->op, &image, slot == X ? near : in[X], slot == Y ? near : in[Y]))
       continue;
-    const double slack = t->op->forward_ulps;
+    const double slack = oracle_excess(t->op, t->op->forward_ulps, in[X]);
     require(meet((pv_interval){image.lo - slack * ulp(image.lo), image.hi + slack * ulp(image.hi)},
                  in[Z]),
             t, i, slot, "too wide");
