@@ -12,7 +12,7 @@ from benchmarking import Bench, Summary, main, model, row, spread, table
 from simulation import simulate
 
 PUBLISHED_COST = 4e-4  # seconds a prune
-SEVEN_MILLION, TWO_MILLION = 0.265, 0.52  # the eps at which 3rpr makes about so many branches
+PUBLISHED_SIZE = 0.265  # the eps at which 3rpr makes about seven million branches
 
 
 def problem(eps: float, *options: object) -> list[object]:
@@ -67,11 +67,7 @@ def simulated_table() -> None:
 def published_cost(bench: Bench, _: argparse.Namespace) -> None:
     simulated_table()
     for ranks in (40, 256, 600):
-        simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=SEVEN_MILLION)
-    for preprocess, neighbours in itertools.product((1, 0), (2, 4)):
-        simulated(bench, f"paper, {'tree' if preprocess else 'flat'}, N {neighbours}, Ns 1000", 256,
-                  PUBLISHED_COST, eps=SEVEN_MILLION, paper=1, preprocess=preprocess,
-                  neighbours=neighbours, preprocess_boxes=8)
+        simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE)
 
 
 def own_cost(bench: Bench, options: argparse.Namespace) -> None:
@@ -93,10 +89,10 @@ def hardships(bench: Bench, _: argparse.Namespace) -> None:
 def parameters(bench: Bench, _: argparse.Namespace) -> None:
     simulated_table()
     for ranks in (40, 256):
-        simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=TWO_MILLION)
+        simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE)
         for preprocess, neighbours, steps in itertools.product((1, 0), (2, 4), (10, 100, 1000)):
             simulated(bench, f"paper, {'tree' if preprocess else 'flat'}, N {neighbours}, "
-                      f"Ns {steps}", ranks, PUBLISHED_COST, eps=TWO_MILLION, paper=1,
+                      f"Ns {steps}", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE, paper=1,
                       preprocess=preprocess, neighbours=neighbours, balance_steps=steps,
                       preprocess_boxes=8)
 

@@ -78,7 +78,7 @@ pv_value pv_value_join(pv_parser *p, pv_token at, const pv_value *blocks, size_t
 pv_value pv_parse_expression(pv_parser *p);
 int pv_parse_scalar(pv_parser *p);
 
-/* An expression that must be a constant, or an integer. `what` names it in the message. */
+/* An expression that must be a constant. `what` names it in the message. */
 pv_value pv_parse_constants(pv_parser *p, const char *what);
 int pv_parse_constant(pv_parser *p, const char *what);
 

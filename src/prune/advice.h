@@ -39,28 +39,32 @@ PV_INLINE void pv_advise_row(pv_adviser *a, vec pivot, mask regular, mask conten
   a->word |= (vec_bits)vec_select(regular | vec_lt(by_solved, 4.5 * by_free), (vec)own, vec_zero());
 }
 
-/* Where all rows are regular, the favourite is the free variable that widens the images most. It
- * may be split below eps while it widens them by a noticeable part of their domains, and by more
- * than the others would at eps. */
+/* The favourite is the free variable that widens the images most. Where all rows are regular it
+ * goes first, and may be split below eps while it widens them by a noticeable part of their
+ * domains, and by more than the others would at eps. Elsewhere a fold may be to blame, which no
+ * split removes; so there it must far outweigh the others, and stops at about a quarter of eps. */
 PV_INLINE vec pv_advice(const pv_adviser *a, mask regular, vec eps) {
-  vec most = vec_zero(), own = vec_zero(), all = vec_zero(), noticeable = eps;
-  vec_bits favourite = {0};
+  vec most = vec_zero(), own = vec_zero(), all = vec_zero(), radius = vec_zero(), noticeable = eps;
+  vec favourite = vec_zero();
   for (int j = 0; j < a->model->n; j++) {
     const pv_interval domain = a->model->variables[j].domain;
     const mask solved = mask_from_bits(a->solved[j]);
     const vec reach = 2 * a->influences[j] * a->radii[j],
               at_eps = vec_max(a->influences[j] * eps, reach);
-    const mask larger = regular & mask_not(solved) & vec_lt(most, reach);
-    favourite = pv_bits_where(larger, pv_favourite_bits(j)) |
-                (vec_bits)vec_select(larger, vec_zero(), (vec)favourite);
+    const mask larger = mask_not(solved) & vec_lt(most, reach);
+    favourite = vec_select(larger, (vec)((vec_bits){0} + pv_favourite_bits(j)), favourite);
     most = vec_select(larger, reach, most);
     own = vec_select(larger, at_eps, own);
+    radius = vec_select(larger, a->radii[j], radius);
     all = vec_select(solved, all, all + at_eps);
     noticeable =
         vec_select(solved, vec_max(noticeable, vec_set((domain.hi - domain.lo) / 32)), noticeable);
   }
-  const mask dominant = vec_lt(noticeable, most) & vec_lt(0.5 * (all - own), most);
-  return (vec)(a->word | favourite | pv_bits_where(dominant, PV_DOMINANT_BIT));
+  const mask ahead = regular & vec_lt(0.5 * (all - own), most),
+             far_ahead = vec_lt(2 * (all - own), most) & vec_lt(eps, 8 * radius);
+  const mask dominant = vec_lt(noticeable, most) & (ahead | far_ahead);
+  return (vec)(a->word | (vec_bits)vec_select(regular | dominant, favourite, vec_zero()) |
+               pv_bits_where(dominant, PV_DOMINANT_BIT));
 }
 
 #endif

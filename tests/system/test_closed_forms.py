@@ -58,6 +58,16 @@ def test_auto_proves_about_as_much_with_fewer_boxes(name, eps):
     assert 2 * auto["prunes"] < paper["prunes"] and shares[1] > shares[0] - 0.05
 
 
+def test_auto_proves_as_much_where_one_variable_outweighs_the_others():
+    """In 3rrr the platform's angle moves the legs ten times as far as its position does."""
+    solutions = sample_solutions("3rrr", 1000)
+    shares = []
+    for strategy in STRATEGIES:
+        run("solve", model("3rrr"), "-e", 0.4, "--strategy", strategy, "-o", "p.h5", "--force")
+        shares.append(covered(solutions, "p.h5", [INNER]).mean())
+    assert shares[1] > shares[0] - 0.02
+
+
 def test_auto_leaves_solved_variables_to_newton():
     paper, auto = (summary("solve", model("sp2-4"), "-e", 0.02, "--strategy", s, "--no-output")
                    for s in STRATEGIES)
