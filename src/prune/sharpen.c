@@ -7,7 +7,7 @@
 enum { MOST_ROUNDS = 64, LARGE_RELAXATION = 1 << 13 };
 
 struct pv_sharpener {
-  pv_slot *slots;
+  pv_shaver *shaver;
   pv_relaxer *relaxer;
   pv_pair *box, *before;
 };
@@ -15,7 +15,7 @@ struct pv_sharpener {
 pv_sharpener *pv_sharpener_new(const pv_plan *plan, pv_error *error) {
   pv_sharpener *s = pv_alloc(1, sizeof *s, error);
   if (s)
-    *s = (pv_sharpener){pv_machine_new(&plan->shaving.program, error),
+    *s = (pv_sharpener){pv_shaver_new(&plan->shaving, (size_t)plan->model->n, error),
                         plan->relaxation.rows ? pv_relaxer_new(&plan->relaxation, error) : NULL,
                         pv_alloc((size_t)plan->model->n, sizeof(pv_pair), error),
                         pv_alloc((size_t)plan->model->n, sizeof(pv_pair), error)};
@@ -25,7 +25,7 @@ pv_sharpener *pv_sharpener_new(const pv_plan *plan, pv_error *error) {
 void pv_sharpener_free(pv_sharpener *s) {
   if (!s) return;
   pv_relaxer_free(s->relaxer);
-  free(s->slots);
+  pv_shaver_free(s->shaver);
   free(s->box);
   free(s->before);
   free(s);
@@ -46,24 +46,29 @@ static double bits_gained(const pv_stages *s, double eps) {
   return bits;
 }
 
+/* The bits that make work on so many variables worth repeating. */
+static double enough_for(size_t variables) { return 2 + (double)variables / 50; }
+
 /* Repeats both while they pay. The relaxation waits while shaving alone halves the widths; a large
  * one, whose cost grows with the cube of its size, until shaving has stalled. */
 static bool sharpen(pv_stages *s, double eps) {
   const pv_sharpener *own = s->sharpener;
   memcpy(own->before, own->box, s->n * sizeof(pv_pair));
-  const double n = (double)s->n;
+  pv_shaver_start(own->shaver, own->box);
   const pv_relaxation *shape = &s->plan->relaxation;
-  const double enough = 2 + n / 50,
-               patience = shape->rows * shape->columns > LARGE_RELAXATION ? enough : n;
+  const bool large = shape->rows * shape->columns > LARGE_RELAXATION;
   double by_shaving = 1;
-  for (int round = 0; round < MOST_ROUNDS; round++) {
+  for (size_t work = 0, done; work < MOST_ROUNDS * s->n; work += done) {
+    done = s->n;
     if (by_shaving >= 1) {
-      if (!pv_shave(&s->plan->shaving, own->slots, own->box, s->n)) return false;
+      if (!pv_shave(own->shaver, own->box, &done)) return false;
       by_shaving = bits_gained(s, eps);
     }
-    if (own->relaxer && by_shaving < patience && !pv_relax(own->relaxer, own->box, s->n))
-      return false;
-    if (by_shaving + bits_gained(s, eps) < enough) break;
+    if (own->relaxer && by_shaving < (large ? enough_for(done) : (double)s->n)) {
+      if (!pv_relax(own->relaxer, own->box, s->n)) return false;
+      done = s->n;
+    }
+    if (by_shaving + bits_gained(s, eps) < enough_for(done)) break;
   }
   return true;
 }

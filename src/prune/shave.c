@@ -4,6 +4,60 @@
 
 enum { PASSES = 2, VECTORS = PV_SLICES / PV_LANES };
 
+/* A width below this share of the last one noted has shrunk. */
+#define SHRUNK 0.95
+
+/* Times count the groups shaved in this box. */
+struct pv_shaver {
+  const pv_shaving *shaving;
+  size_t n, now;
+  pv_slot *slots;
+  double *widths;
+  size_t *shrank_at; /* for each variable */
+  size_t *shaved_at; /* for each group */
+};
+
+pv_shaver *pv_shaver_new(const pv_shaving *shaving, size_t n, pv_error *error) {
+  pv_shaver *s = pv_alloc(1, sizeof *s, error);
+  if (s)
+    *s = (pv_shaver){.shaving = shaving,
+                     .n = n,
+                     .slots = pv_machine_new(&shaving->program, error),
+                     .widths = pv_alloc(n, sizeof(double), error),
+                     .shrank_at = pv_alloc(n, sizeof(size_t), error),
+                     .shaved_at = pv_alloc(n / PV_SHAVED_AT_ONCE + 1, sizeof(size_t), error)};
+  return s;
+}
+
+void pv_shaver_free(pv_shaver *s) {
+  if (!s) return;
+  free(s->slots);
+  free(s->widths);
+  free(s->shrank_at);
+  free(s->shaved_at);
+  free(s);
+}
+
+void pv_shaver_start(pv_shaver *s, const pv_pair *box) {
+  s->now = 0;
+  for (size_t j = 0; j < s->n; j++) {
+    s->widths[j] = pair_width(box[j]);
+    s->shrank_at[j] = s->shaved_at[j / PV_SHAVED_AT_ONCE] = 0;
+  }
+}
+
+static bool is_due(pv_shaver *s, size_t group, const pv_pair *box) {
+  const pv_span span = s->shaving->groups[group].variables;
+  bool due = false;
+  for (size_t t = span.first; t < span.end; t++) {
+    const int j = s->shaving->program.variables[t];
+    if (pair_width(box[j]) < SHRUNK * s->widths[j])
+      s->widths[j] = pair_width(box[j]), s->shrank_at[j] = s->now;
+    due |= s->shrank_at[j] >= s->shaved_at[group];
+  }
+  return due;
+}
+
 /* The hull of some lanes of one variable's slices. */
 PV_INLINE pv_pair hull_of(const ivec *slices, unsigned lanes) {
   ivec hull = iv_empty();
@@ -40,10 +94,15 @@ static bool shave_group(const pv_program *program, pv_section group, pv_slot *sl
   return true;
 }
 
-bool pv_shave(const pv_shaving *shaving, pv_slot *slots, pv_pair *box, size_t n) {
-  for (size_t first = 0; first < n; first += PV_SHAVED_AT_ONCE)
-    if (!shave_group(&shaving->program, shaving->groups[first / PV_SHAVED_AT_ONCE], slots, box,
-                     first, pv_min_size(n - first, PV_SHAVED_AT_ONCE)))
+bool pv_shave(pv_shaver *s, pv_pair *box, size_t *shaved) {
+  *shaved = 0;
+  for (size_t group = 0, first = 0; first < s->n; group++, first += PV_SHAVED_AT_ONCE) {
+    if (!is_due(s, group, box)) continue;
+    const size_t count = pv_min_size(s->n - first, PV_SHAVED_AT_ONCE);
+    s->shaved_at[group] = ++s->now;
+    *shaved += count;
+    if (!shave_group(&s->shaving->program, s->shaving->groups[group], s->slots, box, first, count))
       return false;
+  }
   return true;
 }

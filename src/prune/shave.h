@@ -16,9 +16,18 @@ PV_INLINE ivec pv_slices(pv_pair a, size_t v) {
   return (ivec){-vec_min(from, vec_set(a.hi)), vec_min(to, vec_set(a.hi))};
 }
 
-/* Shaves each variable once, in the slots of the shaving's program. False if no solution is left.
- */
-bool pv_shave(const pv_shaving *shaving, pv_slot *slots, pv_pair *box, size_t n)
-    PV_PER_ISA(pv_shave);
+typedef struct pv_shaver pv_shaver;
+
+/* Release the shaver after a failure too. */
+pv_shaver *pv_shaver_new(const pv_shaving *shaving, size_t n, pv_error *error)
+    PV_PER_ISA(pv_shaver_new);
+void pv_shaver_free(pv_shaver *shaver) PV_PER_ISA(pv_shaver_free);
+
+/* Forgets the last box. */
+void pv_shaver_start(pv_shaver *shaver, const pv_pair *box) PV_PER_ISA(pv_shaver_start);
+
+/* Shaves each variable once, unless nothing near it has shrunk since it was last shaved, and sets
+ * how many it shaved. False if no solution is left. */
+bool pv_shave(pv_shaver *shaver, pv_pair *box, size_t *shaved) PV_PER_ISA(pv_shave);
 
 #endif
