@@ -52,8 +52,7 @@ pavior_solver *pavior_solver_new(pavior_error *error);
 void pavior_solver_free(pavior_solver *solver);
 
 /* Sets an option of `pavior solve` by its long name, without the dashes. A flag's value is NULL.
- * Nothing is stored unless "output" is set, and "time-limit" counts from the start of each solve.
- */
+ * Nothing is stored unless "output" is set, and "time-limit" counts from each solve's start. */
 pavior_status pavior_set(pavior_solver *solver, const char *name, const char *value,
                          pavior_error *error);
 

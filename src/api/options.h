@@ -59,8 +59,7 @@ static inline bool pv_option_fits(const pv_option *o, pv_command command) {
 
 pv_options pv_options_defaults(pv_command command);
 
-/* A flag's value is NULL. The options keep pointing to a text. After a failure they are unchanged.
- */
+/* A flag's value is NULL. The options keep pointing to a text. A failure changes nothing. */
 bool pv_options_set(pv_options *options, const char *name, const char *value, pv_error *error);
 
 /* Fails if two options contradict each other. */

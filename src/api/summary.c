@@ -23,9 +23,7 @@ static const char *status_of(const pv_header *header) {
   return header->complete ? "complete" : "incomplete";
 }
 
-/* Names of variables have only letters, digits, underscores, commas and parentheses: none needs
- * escaping.
- */
+/* A name has only letters, digits, underscores, commas and parentheses, so needs no escaping. */
 static void print_names(const pv_model *model, bool only_projected, const char *quote, FILE *out) {
   for (int j = 0, count = 0; j < model->n; j++)
     if (!only_projected || model->variables[j].projected)

@@ -1,5 +1,4 @@
-/* The program: starts MPI for the commands that work in parallel, and runs the others on their own.
- */
+/* The program: starts MPI for the commands that work in parallel, and runs the others alone. */
 #include <errno.h>
 #include <stdlib.h>
 
@@ -50,9 +49,8 @@ static bool check_launcher(const pv_world *world, const pv_launcher *launcher, p
   if (world->size > 1 || launcher->size == 1 || getenv("PAVIOR_INDEPENDENT")) return true;
   return PV_FAIL(error, PV_BAD_INPUT,
                  "wrong launcher: %s started %d copies, but MPI sees each of them alone. Use the "
-                 "mpiexec of the MPI "
-                 "that Pavior was built with, or srun --mpi=pmi2. For independent runs, set "
-                 "PAVIOR_INDEPENDENT=1",
+                 "mpiexec of the MPI that Pavior was built with, or srun --mpi=pmi2. For "
+                 "independent runs, set PAVIOR_INDEPENDENT=1",
                  launcher->name, launcher->size);
 }
 

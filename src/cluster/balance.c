@@ -84,8 +84,7 @@ static int hunger_of(int64_t load) { return load == FED ? 0 : load > 0 ? 1 : 2; 
 /* Silent while all have work. A rank speaks when it runs low and is not growing, when it runs dry,
  * and when it is fed again; and a feeder answers each call once, with a share of what it has more.
  * The share is small, because the oldest boxes have most of the work and all feeders may answer at
- * once: a larger one sloshes about.
- */
+ * once: a larger one sloshes about. */
 static size_t decide_adaptive(pv_balancer *b, pv_load load, pv_order *orders) {
   if (load.time - b->last_time < ADAPTIVE_PERIOD_SECONDS) return 0;
   b->last_time = load.time;

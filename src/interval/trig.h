@@ -79,8 +79,7 @@ PV_INLINE mask iv_trig_is_far(ivec a) { return vec_lt(vec_set(PV_TRIG_LIMIT), iv
  * that. Relative to asin s, the errors are at most 0.3u from cutting it, 0.4u from the correction
  * term (under 0.05 of the result, with 7u of its own), u from the last rounding, and 1.2u from the
  * square root: 3u. In the second form that is at most 3.2u in absolute terms, and pi/2 and the
- * subtraction add 1.3u. There the result exceeds 0.52, so 9u min(result, 0.52) covers both forms.
- */
+ * subtraction add 1.3u. There the result exceeds 0.52, so 9u min(result, 0.52) covers both. */
 PV_INLINE vec vec_asin_above(vec v) {
   /* Entry n - 1 is (2n)! / (4^n n!^2 (2n + 1)). */
   static const double series[] = {1.0 / 6,

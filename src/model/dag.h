@@ -13,8 +13,7 @@
 
 enum { PV_NO_NODE = -1, PV_ZERO = 0, PV_ONE = 1 };
 
-/* A limit on what a model may expand to. A fuzzer would spend all its time getting to the real one.
- */
+/* A limit on what a model may expand to. A fuzzer would spend its time reaching the real one. */
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define PV_LIMIT(limit) ((size_t)(limit) >> 10)
 #else

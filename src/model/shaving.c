@@ -4,8 +4,7 @@
 #include "model/joint.h"
 #include "model/normal.h"
 
-/* A group takes the constraints that have its variables, and then their neighbours up to this many.
- */
+/* A group takes the constraints that have its variables, then their neighbours up to this many. */
 enum { NEAR_CONSTRAINTS = 16, MOST_INSTRUCTIONS = 1 << 22 };
 
 /* A variable that occurs in a constraint. */

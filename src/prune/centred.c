@@ -40,8 +40,7 @@ pv_verdicts pv_stage_centred(pv_stages *s, size_t column, size_t count) {
   for (size_t v = 0; v < vectors; v++) {
     ivec ranges[PV_MAX_CENTRED];
     add_slopes(s, v, ranges);
-    /* Where all is smooth on the box, and so defined, each range holds every value of left - right.
-     */
+    /* Where all is smooth on the box, so defined, a range holds every value of left - right. */
     unsigned all = PV_ALL_LANES, some_fails = 0;
     for (size_t i = 0; i < residuals; i++) {
       all &= holds[i][v] | mask_bits(vec_le(ranges[i].hi, vec_zero()));

@@ -91,8 +91,7 @@ PV_INLINE void start_elimination(const pv_linear *l) {
 }
 
 /* Gauss-Jordan elimination in which row k picks its largest entry. C need not be accurate, but the
- * pivots must differ: a pivot's column becomes 0 or NaN in the other rows, and neither is picked.
- */
+ * pivots must differ: a pivot's column becomes 0 or NaN in the other rows, which are not picked. */
 PV_INLINE void eliminate(const pv_linear *l, size_t k) {
   const size_t e = l->e, m = l->m;
   const int *candidates = l->plan->candidates;

@@ -21,8 +21,7 @@ typedef struct {
   vec state;
   vec distance; /* from the last W to its image */
   vec steps;
-  vec verdict; /* in a square system, 1 once its root is proved; in another, the first step's advice
-                */
+  vec verdict; /* in a square system, 1 once its root is proved; else the first step's advice */
 } progress;
 
 pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) {
@@ -79,8 +78,7 @@ typedef struct {
 
 typedef struct {
   mask empty, interior, in_domain, shrank;
-  mask outside; /* so much of the image is outside the initial box that no later one will be inside
-                 */
+  mask outside; /* the image is so far out of the initial box that no later one will be in it */
   vec distance, magnitude;
 } comparison;
 

@@ -27,8 +27,7 @@ static inline double pv_final_eps(const pv_settings *s) { return s->eps[s->stage
 double pv_default_eps(const pv_model *model);
 double pv_default_rel_eps(const pv_model *model, double eps);
 
-/* A variable is narrow enough at `scale` times the stage's eps, or `relative` times its magnitude.
- */
+/* A width is narrow enough at `scale` times the stage's eps, or `relative` times its magnitude. */
 typedef struct {
   double scale, relative;
 } pv_tolerance;
@@ -44,8 +43,7 @@ typedef struct {
   const char *unproved; /* if there are equations and they cannot, why not */
   int *candidates;      /* the variables that may be solved for */
   int candidate_count;
-  bool square; /* all candidates are solved for and all others are discrete: an inner box is a root
-                */
+  bool square; /* all candidates are solved for and the rest are discrete: inner boxes are roots */
   bool unbounded;  /* some domain is */
   bool finds_idle; /* some variables may cease to matter, and are then left alone */
   bool centred;    /* the inequalities are also tried in their mean value form */

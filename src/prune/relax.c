@@ -63,8 +63,7 @@ PV_INLINE line line_over(pv_pair range) {
 
 /* Curves */
 
-/* Evaluates each curve and its derivative on the slices of its base, and then at their midpoints.
- */
+/* Evaluates each curve and its derivative on the slices of its base, then at their midpoints. */
 static pv_flags evaluate_curves(pv_relaxer *r) {
   const pv_relaxation *shape = r->shape;
   for (size_t b = 0; b < shape->base_count; b++) {

@@ -1,5 +1,4 @@
-/* Runs a tape on one box in MPFI, for --precision. Values keep their precision until the tape ends.
- */
+/* Runs a tape on one box in MPFI, for --precision. Values keep their precision throughout. */
 #ifndef PV_PRUNE_SLOW_H
 #define PV_PRUNE_SLOW_H
 

@@ -1,7 +1,6 @@
 #include "run/census.h"
 
 #include "base/alloc.h"
-#include "store/columns.h"
 
 enum { MOST_BYTES = 16 << 20, GATHER_BYTES = 1 << 20 };
 
@@ -11,26 +10,18 @@ static bool stays_whole(pv_census *c, const uint64_t *more) {
   return c->whole;
 }
 
+static void keep(void *census, pv_class kind, const pv_boxes *lot, pv_error *error) {
+  pv_boxes_append(&((pv_census *)census)->boxes[kind], lot->records, lot->count, error);
+}
+
 bool pv_census_init(pv_census *c, const pv_model *model, pv_reader *reader, const pv_tally *stored,
                     bool keeper, pv_error *error) {
   const int n = model->n;
   *c = (pv_census){.whole = pv_model_has_roots(model), .boxes = {{.n = n}, {.n = n}}};
   if (!stays_whole(c, stored->counts) || !keeper) return true;
-  for (int kind = 0; kind < PV_OPEN; kind++) {
-    pv_boxes *boxes = &c->boxes[kind];
-    if (!pv_boxes_reserve(boxes, stored->counts[kind], error)) return false;
-    for (size_t rows;
-         (rows = pv_min_size(stored->counts[kind] - boxes->count, pv_transfer_rows(n)));
-         boxes->count += rows)
-      if (!pv_reader_read(reader, (pv_class)kind, boxes->count, rows,
-                          pv_boxes_at(boxes, boxes->count), error))
-        return false;
-    if (pv_boxes_fingerprint(boxes, (pv_class)kind) != stored->checksums[kind])
-      return PV_FAIL(error, PV_FAILED,
-                     "the paving is damaged: its %s boxes do not match their checksum",
-                     pv_group_of((pv_class)kind, n).name);
-  }
-  return true;
+  for (int kind = 0; kind < PV_OPEN && pv_ok(error); kind++)
+    if (stored->counts[kind]) pv_reader_scan(reader, (pv_class)kind, keep, c, error);
+  return pv_ok(error);
 }
 
 void pv_census_clear(pv_census *c) {

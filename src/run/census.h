@@ -1,5 +1,4 @@
-/* A copy, on rank 0, of all finished boxes of a model with isolated solutions, while they are few.
- */
+/* Rank 0's copy of all finished boxes of a model with isolated solutions, while they are few. */
 #ifndef PV_RUN_CENSUS_H
 #define PV_RUN_CENSUS_H
 
@@ -12,7 +11,7 @@ typedef struct {
   pv_boxes boxes[PV_OPEN];
 } pv_census;
 
-/* Starts with the inner and boundary boxes that `stored` counts, which only a `keeper` reads. */
+/* Starts with the reader's boxes of each class that `stored` counts. Only a `keeper` reads them. */
 bool pv_census_init(pv_census *census, const pv_model *model, pv_reader *reader,
                     const pv_tally *stored, bool keeper, pv_error *error);
 void pv_census_clear(pv_census *census);

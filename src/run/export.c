@@ -6,28 +6,12 @@
 
 #include "base/alloc.h"
 #include "base/path.h"
-#include "store/columns.h"
 
 enum { MOST_NAMED = 30 };
 
 bool pv_export_boxes(const pv_exporter *e, pv_lot_visitor *visit, void *context) {
-  pv_boxes lot = {.n = e->header.model->n};
-  pv_boxes_reserve(&lot, pv_transfer_rows(lot.n), e->error);
-  uint64_t done = 0;
-  for (int kind = 0; kind < PV_CLASSES; kind++) {
-    const uint64_t total = e->header.tally.counts[kind];
-    uint64_t checksum = 0;
-    for (uint64_t row = 0; row < total && pv_ok(e->error); row += lot.count, done += lot.count) {
-      lot.count = pv_min_size(total - row, pv_transfer_rows(lot.n));
-      if (!pv_reader_read(e->reader, (pv_class)kind, row, lot.count, lot.records, e->error)) break;
-      checksum += pv_boxes_fingerprint(&lot, (pv_class)kind);
-      visit(context, (pv_class)kind, &lot, done);
-    }
-    if (checksum != e->header.tally.checksums[kind])
-      pv_error_set(e->error, PV_FAILED, "%s is damaged: its %s boxes do not match their checksum",
-                   e->paving, pv_group_of((pv_class)kind, lot.n).name);
-  }
-  pv_boxes_clear(&lot);
+  for (int kind = 0; kind < PV_CLASSES && pv_ok(e->error); kind++)
+    pv_reader_scan(e->reader, (pv_class)kind, visit, context, e->error);
   return pv_ok(e->error);
 }
 

@@ -19,12 +19,10 @@ typedef struct {
   pv_error *error;
 } pv_exporter;
 
-/* Visits all boxes, by class. `first` is the number of those before the lot. */
-typedef void pv_lot_visitor(void *context, pv_class kind, const pv_boxes *lot, uint64_t first);
+/* Visits all boxes, by class. */
 bool pv_export_boxes(const pv_exporter *e, pv_lot_visitor *visit, void *context);
 
-/* A new name for writing what will be `path`; or NULL, if that is the paving itself or on failure.
- */
+/* A new name for writing what will be `path`. NULL on failure, or if that is the paving. */
 char *pv_export_draft(const pv_exporter *e, const char *path);
 
 /* Renames the draft, or after a failure removes it; and frees its name. */

@@ -7,9 +7,9 @@ typedef struct {
   FILE *out;
 } table;
 
-static void write_rows(void *context, pv_class kind, const pv_boxes *lot, uint64_t first) {
+static void write_rows(void *context, pv_class kind, const pv_boxes *lot, pv_error *error) {
   const table *t = context;
-  (void)first;
+  (void)error;
   for (size_t i = 0; i < lot->count && !ferror(t->out); i++) {
     const double *box = pv_boxes_at(lot, i);
     (void)fputs(pv_group_of(kind, lot->n).name, t->out);

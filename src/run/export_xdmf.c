@@ -11,6 +11,7 @@ enum { POINTS, CELLS, CLASSES, DATASETS, STEP = 4096 };
 typedef struct {
   const pv_exporter *exporter;
   size_t corners;
+  uint64_t written; /* boxes */
   pv_hdf file;
   pv_column columns[DATASETS];
   hid_t datasets[DATASETS];
@@ -29,23 +30,24 @@ static double coordinate(const pv_exporter *e, const double *box, int axis, bool
   return isinf(own) ? from + copysign(fmax(1, fabs(from)), own) : own;
 }
 
-static void write_cells(void *context, pv_class kind, const pv_boxes *lot, uint64_t first) {
+static void write_cells(void *context, pv_class kind, const pv_boxes *lot, pv_error *error) {
   static const unsigned char corner_order[] = {0, 1, 3, 2, 4, 5, 7, 6};
   mesh *m = context;
-  for (size_t done = 0, count; done < lot->count; done += count) {
+  for (size_t done = 0, count; done < lot->count && pv_ok(error);
+       done += count, m->written += count) {
     count = pv_min_size(STEP, lot->count - done);
     for (size_t p = 0; p < count * m->corners; p++) {
       for (int axis = 0; axis < 3; axis++)
         m->points[p][axis] = coordinate(m->exporter, pv_boxes_at(lot, done + p / m->corners), axis,
                                         corner_order[p % m->corners] >> axis & 1);
-      m->cells[p] = (int64_t)((first + done) * m->corners + p);
+      m->cells[p] = (int64_t)(m->written * m->corners + p);
       m->classes[p / m->corners] = (int32_t)kind;
     }
     void *data[DATASETS] = {m->points, m->cells, m->classes};
     for (int d = 0; d < DATASETS; d++) {
       const size_t each = d == POINTS ? m->corners : 1;
-      pv_column_transfer(&m->file, &m->columns[d], m->datasets[d], H5P_DEFAULT,
-                         (first + done) * each, count * each, data[d]);
+      pv_column_transfer(&m->file, &m->columns[d], m->datasets[d], H5P_DEFAULT, m->written * each,
+                         count * each, data[d]);
     }
   }
 }
@@ -96,8 +98,7 @@ static char *plain_name(char *path) {
   return name;
 }
 
-/* Two outputs must not share their heavy data, so a name that had to change gets a hash of itself.
- */
+/* Two outputs must not share heavy data, so a name that had to change gets a hash of itself. */
 static char *heavy_path(const pv_exporter *e, const char **name) {
   char *path = pv_format(e->error, "%s.h5", e->output);
   if (!path) return NULL;

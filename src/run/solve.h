@@ -46,8 +46,7 @@ typedef struct {
   /* On any rank: whether to stop with a checkpoint. */
   bool (*stop_requested)(void *context);
 
-  /* On one of several ranks, after a failure that the others cannot learn of. Must end all ranks.
-   */
+  /* On one of several ranks, after a failure that the others cannot learn of. Must end them. */
   void (*abandon)(void *context, const pv_error *error);
   void *context;
 } pv_observer;

@@ -1,5 +1,4 @@
 /* Everything that can be refused is refused here, before any search. */
-
 #include <unistd.h>
 
 #include "base/alloc.h"
@@ -117,7 +116,6 @@ static bool load_checkpoint(pv_leg *leg, bool in_place) {
   if (in_place) pv_output_sweep(&leg->output, header);
 
   const bool refine = header->settings.stages > stages;
-
   for (int kind = 0; kind < (refine ? PV_BOUNDARY : PV_OPEN); kind++) {
     leg->inherited.counts[kind] = header->tally.counts[kind];
     leg->inherited.checksums[kind] = header->tally.checksums[kind];
@@ -169,8 +167,7 @@ static void check_binding(const pv_leg *leg, const pv_node_share *share) {
   if (worst)
     pv_leg_warn(leg,
                 "a team of %u threads is bound to %u core(s); give each rank its cores (mpiexec "
-                "-bind-to none, "
-                "srun --cpus-per-task), or lower --threads",
+                "-bind-to none, srun --cpus-per-task), or lower --threads",
                 (unsigned)(worst >> 32), (unsigned)worst);
 }
 

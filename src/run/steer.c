@@ -102,7 +102,6 @@ static bool steer(void *context) {
 bool pv_leg_search(pv_leg *leg) {
   const double now = pv_now();
   helm h = {.leg = leg,
-
             .started = now,
             .next_checkpoint = now + leg->request->checkpoint_every,
             .next_report = now + REPORT_SECONDS};

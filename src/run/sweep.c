@@ -1,7 +1,6 @@
 #include "run/sweep.h"
 
 #include <math.h>
-
 #include <string.h>
 
 #include "base/alloc.h"

@@ -22,8 +22,7 @@ void pv_sweep_clear(pv_sweep *sweep);
 /* `values` has the partials over the box. False unless they are shown to be regular in the solved
  * variables, so that each value of the others has at most one zero in the box. If so, each solved
  * offset becomes its image, which holds that of every such zero, and `within` tells whether all
- * images lie in the offsets that they replace: then there is a zero for each value of the others.
- */
+ * images lie in the offsets that they replace: then each value of the others has a zero. */
 bool pv_sweep_run(pv_sweep *sweep, const pv_values *values, bool *within);
 
 #endif

@@ -17,10 +17,9 @@ static const char *const descriptions[PV_CLASSES] = {
 
 static const char periodic_description[] =
     "Proved: the box satisfies the inequalities, and for every value of its other variables "
-    "exactly "
-    "one value of its solved variables in the box satisfies the equations; it lies in the initial "
-    "box, except that a periodic solved variable may pass an end of its domain, and is then read "
-    "modulo the width of that domain.";
+    "exactly one value of its solved variables in the box satisfies the equations; it lies in the "
+    "initial box, except that a periodic solved variable may pass an end of its domain, and is "
+    "then read modulo the width of that domain.";
 
 static const char *description_of(const pv_model *model, pv_class kind) {
   for (int j = 0; j < model->n && kind == PV_INNER; j++)

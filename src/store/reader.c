@@ -139,6 +139,32 @@ bool pv_reader_read(pv_reader *r, pv_class kind, uint64_t first, size_t count, d
   return pv_ok(error);
 }
 
+static void compare(const pv_reader *r, const segment *s, pv_class kind, uint64_t checksum,
+                    pv_error *error) {
+  if (checksum != s->tally.checksums[kind])
+    pv_error_set(error, PV_FAILED, "%s is damaged: its %s boxes do not match their checksum",
+                 s->path, pv_group_of(kind, r->n).name);
+}
+
+bool pv_reader_scan(pv_reader *r, pv_class kind, pv_lot_visitor *visit, void *context,
+                    pv_error *error) {
+  pv_boxes lot = {.n = r->n};
+  pv_boxes_reserve(&lot, pv_transfer_rows(r->n), error);
+  for (size_t i = 0; i < r->segment_count; i++) {
+    const uint64_t rows = r->segments[i].tally.counts[kind];
+    uint64_t checksum = 0;
+    for (uint64_t first = 0; first < rows && pv_ok(error); first += lot.count) {
+      lot.count = pv_min_size(pv_transfer_rows(r->n), rows - first);
+      read_rows(r, i, kind, first, &lot, error);
+      checksum += pv_boxes_fingerprint(&lot, kind);
+      if (pv_ok(error)) visit(context, kind, &lot, error);
+    }
+    compare(r, &r->segments[i], kind, checksum, error);
+  }
+  pv_boxes_clear(&lot);
+  return pv_ok(error);
+}
+
 static void check_shapes(pv_reader *r, size_t index, pv_error *error) {
   const pv_hdf *file = file_of(r, index, error);
   for (int kind = 0; kind < PV_CLASSES; kind++) {
@@ -182,10 +208,8 @@ static void compare_tallies(const audit *a, pv_error *error) {
   const pv_reader *r = a->reader;
   for (size_t i = 0; i < r->segment_count; i++)
     for (int kind = 0; kind < PV_CLASSES; kind++)
-      if (a->seen[i].counts[kind] == r->segments[i].tally.counts[kind] &&
-          a->seen[i].checksums[kind] != r->segments[i].tally.checksums[kind])
-        pv_error_set(error, PV_FAILED, "%s is damaged: its %s boxes do not match their checksum",
-                     r->segments[i].path, pv_group_of((pv_class)kind, r->n).name);
+      if (a->seen[i].counts[kind] == r->segments[i].tally.counts[kind])
+        compare(r, &r->segments[i], (pv_class)kind, a->seen[i].checksums[kind], error);
 }
 
 bool pv_reader_verify(pv_reader *r, const pv_world *world, bool (*go_on)(void *), void *context,

@@ -20,6 +20,12 @@ void pv_reader_close(pv_reader *reader);
 bool pv_reader_read(pv_reader *reader, pv_class kind, uint64_t first, size_t count, double *records,
                     pv_error *error);
 
+/* Shows all boxes of a class to `visit`, a lot at a time, and fails if they do not match their
+ * checksums. Nothing may rest on them before that. */
+typedef void pv_lot_visitor(void *context, pv_class kind, const pv_boxes *lot, pv_error *error);
+bool pv_reader_scan(pv_reader *reader, pv_class kind, pv_lot_visitor *visit, void *context,
+                    pv_error *error);
+
 /* Collective. Checks that every part is there and has its rows. Then compares the boxes with their
  * checksums, each rank its share, for as long as `go_on` (unless NULL) allows. */
 bool pv_reader_verify(pv_reader *reader, const pv_world *world, bool (*go_on)(void *),

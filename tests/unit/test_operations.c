@@ -95,8 +95,7 @@ static bool is_moderate(pv_interval a) {
   return (a.lo == 0 || fabs(logb(a.lo)) < 44) && (a.hi == 0 || fabs(logb(a.hi)) < 44);
 }
 
-/* The oracle's own enclosure is a hair wide, and may stick out where the exact value is a double.
- */
+/* The oracle's enclosure is a hair wide, and may stick out where the exact value is a double. */
 static bool holds_value(pv_interval z, const operation *op, pv_interval x, pv_interval y) {
   mpfi_t range;
   const bool known = oracle(op, range, x, y);

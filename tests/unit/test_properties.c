@@ -124,8 +124,7 @@ typedef struct {
   bool proved;
 } descent;
 
-/* Follows the root down the tree, to a box that is finished. An inner one must pass the verifier.
- */
+/* Follows the root down the tree, to a finished box. An inner one must pass the verifier. */
 static descent descend(const pv_model *model, pv_settings settings, const pv_kernel *kernel,
                        const double *root) {
   pv_error error = {0};
