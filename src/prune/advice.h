@@ -15,10 +15,14 @@ typedef struct {
   vec_bits word;
 } pv_adviser;
 
-PV_INLINE vec_bits pv_bits_where(mask m, uint64_t bits) {
+PV_INLINE vec pv_word(uint64_t bits) {
   double word;
   memcpy(&word, &bits, sizeof word);
-  return (vec_bits)vec_select(m, vec_set(word), vec_zero());
+  return vec_set(word);
+}
+
+PV_INLINE vec_bits pv_bits_where(mask m, uint64_t bits) {
+  return (vec_bits)vec_select(m, pv_word(bits), vec_zero());
 }
 
 /* A row's variable is left to Newton if the row is regular. So it is near a fold, as long as the
@@ -52,7 +56,7 @@ PV_INLINE vec pv_advice(const pv_adviser *a, mask regular, vec eps) {
     const vec reach = 2 * a->influences[j] * a->radii[j],
               at_eps = vec_max(a->influences[j] * eps, reach);
     const mask larger = mask_not(solved) & vec_lt(most, reach);
-    favourite = vec_select(larger, (vec)((vec_bits){0} + pv_favourite_bits(j)), favourite);
+    favourite = vec_select(larger, pv_word(pv_favourite_bits(j)), favourite);
     most = vec_select(larger, reach, most);
     own = vec_select(larger, at_eps, own);
     radius = vec_select(larger, a->radii[j], radius);
