@@ -100,7 +100,8 @@ def parameters(bench: Bench, _: argparse.Namespace) -> None:
 def plot(page: Path, picture: Path) -> None:
     """Draws the speed-ups of the simulated rows in a Markdown page."""
     from matplotlib.figure import Figure
-    rows = [[cell.strip() for cell in line.strip("|\n").split("|")] for line in page.open()
+    lines = dict.fromkeys(page.read_text().splitlines())  # two tables can share a row
+    rows = [[cell.strip() for cell in line.strip("|").split("|")] for line in lines
             if line.startswith(("| adaptive", "| paper,"))]
     figure = Figure(figsize=(8, 0.6 + 0.2 * len(rows)), layout="constrained")
     axes = figure.subplots()
