@@ -4,10 +4,7 @@ dist_package_DATA = \
   analysis/pavior/draw.py analysis/pavior/paving.py analysis/pavior/raster.py \
   analysis/pavior/view.py analysis/pavior/py.typed
 
-EXTRA_DIST += \
-  analysis/pyproject.toml analysis/pavior-plot.in analysis/benchmarking.py analysis/simulation.py \
-  analysis/bench_checkpoints.py analysis/bench_roots.py analysis/bench_scaling.py \
-  analysis/bench_sizes.py analysis/bench_speed.py
+EXTRA_DIST += analysis/pyproject.toml analysis/pavior-plot.in
 
 # One launcher finds the package in the sources, and the installed one where it is installed.
 LAUNCHER = sed -e 's|[@]PYTHON@|$(PYTHON)|' $(srcdir)/analysis/pavior-plot.in -e

@@ -7,7 +7,7 @@ check_DATA =
 if CMOCKA
 UNIT_TESTS = \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
-  tests/unit/test_token tests/unit/test_balance tests/unit/test_values tests/unit/test_ieee1788 \
+  tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
@@ -55,7 +55,7 @@ endif
 # SimGrid replaces MPI and the clock in these sources. The rest comes from the libraries.
 SIMULATED = tests/simulation/simulate.c src/base/clock.c src/search/queue.c src/search/search.c \
   src/cluster/balance.c src/cluster/ballot.c src/cluster/cluster.c src/cluster/post.c \
-  src/cluster/token.c src/cluster/tree.c src/cluster/world.c
+  src/cluster/token.c src/cluster/tree.c src/world/world.c
 CLEANFILES += pavior-simulate
 
 pavior-simulate: $(SIMULATED) libpavior.a
@@ -66,7 +66,8 @@ pavior-simulate: $(SIMULATED) libpavior.a
 # libFuzzer targets for the two readers, which need clang: make fuzz-minibex fuzz-realpaver
 FUZZ_CC = clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION $(AM_CPPFLAGS) $(srcdir)/tests/fuzz/reader.c \
-  $(srcdir)/src/base/*.c $(srcdir)/src/interval/*.c $(srcdir)/src/model/*.c -lmpfi -lmpfr -lgmp -lm
+  $(srcdir)/src/base/*.c $(srcdir)/src/interval/*.c $(srcdir)/src/model/*.c \
+  $(srcdir)/src/syntax/*.c $(srcdir)/src/compile/*.c -lmpfi -lmpfr -lgmp -lm
 .PHONY: fuzz-minibex fuzz-realpaver
 fuzz-minibex: ; $(FUZZ_CC) -DLANGUAGE=PV_MINIBEX -o $@
 fuzz-realpaver: ; $(FUZZ_CC) -DLANGUAGE=PV_REALPAVER -o $@
@@ -80,4 +81,4 @@ AM_TESTS_ENVIRONMENT = \
 CLEANFILES += tests/system/crash.so
 EXTRA_DIST += $(SYSTEM_TESTS) tests/system/conftest.py tests/system/harness.py \
   tests/system/closed_forms.py tests/system/crash.c tests/system/with-slurm tests/models \
-  tests/format-1 tests/fuzz tests/simulation
+  tests/format-1 tests/fuzz tests/simulation tests/benchmarks tests/layers

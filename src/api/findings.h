@@ -2,7 +2,7 @@
 #ifndef PV_API_FINDINGS_H
 #define PV_API_FINDINGS_H
 
-#include "run/roots.h"
+#include "results/roots.h"
 
 /* Lines of text, or further keys of a JSON object. */
 void pv_print_findings(const pv_findings *findings, const pv_model *model, bool json, FILE *out);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "api/values.h"
+#include "api/units.h"
 #include "base/alloc.h"
 
 const pv_command_entry pv_commands[] = {

@@ -9,10 +9,10 @@
 #include "cli/describe.h"
 #include "cli/heap.h"
 #include "cli/signals.h"
-#include "cluster/node.h"
-#include "run/export.h"
-#include "run/inspect.h"
-#include "run/match.h"
+#include "world/node.h"
+#include "results/export.h"
+#include "results/inspect.h"
+#include "run/request.h"
 
 static void info(const pv_options *options, const char *file, pv_error *error) {
   pv_header header;

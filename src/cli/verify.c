@@ -1,5 +1,5 @@
 /* The command `verify`. */
-#include "run/verify.h"
+#include "verify/verify.h"
 
 #include <inttypes.h>
 

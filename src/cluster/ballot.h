@@ -6,7 +6,7 @@
 
 #include "base/boxes.h"
 #include "cluster/token.h"
-#include "cluster/world.h"
+#include "world/world.h"
 
 typedef enum {
   PV_WISH_FLUSH,

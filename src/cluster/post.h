@@ -2,7 +2,7 @@
 #ifndef PV_CLUSTER_POST_H
 #define PV_CLUSTER_POST_H
 
-#include "cluster/world.h"
+#include "world/world.h"
 
 typedef struct {
   int rank, tag;

@@ -3,7 +3,7 @@
 #ifndef PV_PRUNE_ADVICE_H
 #define PV_PRUNE_ADVICE_H
 
-#include "prune/machine.h"
+#include "kernel/interpreter.h"
 #include "prune/split.h"
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* The kernel's entry points. Compiled once for each instruction set. */
-#include "prune/kernel.h"
+#include "prune/dispatch.h"
 #include "prune/stages.h"
 
 static void destroy(void *state) {

@@ -4,7 +4,7 @@
  * W, and inflating only adds points. */
 #include <float.h>
 
-#include "prune/linear.h"
+#include "prune/gauss_seidel.h"
 #include "prune/stages.h"
 
 enum { MAX_STEPS = 64, NOISY_STEPS = 6 };

@@ -4,8 +4,8 @@
 #define PV_PRUNE_PLAN_H
 
 #include "base/boxes.h"
-#include "model/relaxation.h"
-#include "model/shaving.h"
+#include "compile/relaxation.h"
+#include "compile/shaving.h"
 
 typedef enum { PV_STRATEGY_AUTO, PV_STRATEGY_PAPER } pv_strategy;
 

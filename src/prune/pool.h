@@ -4,7 +4,7 @@
 #define PV_PRUNE_POOL_H
 
 #include "base/alloc.h"
-#include "interval/lanes.h"
+#include "kernel/lanes.h"
 
 typedef struct {
   double *cells;

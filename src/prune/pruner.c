@@ -1,6 +1,6 @@
 #include "prune/pruner.h"
 
-#include "interval/rounding.h"
+#include "kernel/rounding.h"
 
 bool pv_pruner_init(pv_pruner *pruner, const pv_plan *plan, const pv_kernel *kernel,
                     pv_error *error) {

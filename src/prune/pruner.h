@@ -2,7 +2,7 @@
 #ifndef PV_PRUNE_PRUNER_H
 #define PV_PRUNE_PRUNER_H
 
-#include "prune/kernel.h"
+#include "prune/dispatch.h"
 
 typedef struct {
   const pv_kernel *kernel;

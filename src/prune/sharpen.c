@@ -1,7 +1,7 @@
 /* Between HC4 and Newton, strategy auto narrows a box with isolated solutions by stronger means:
  * shaving and the linear relaxation, one box at a time. */
-#include "prune/relax.h"
-#include "prune/shave.h"
+#include "contract/relax.h"
+#include "contract/shave.h"
 #include "prune/stages.h"
 
 enum { MOST_ROUNDS = 64, LARGE_RELAXATION = 1 << 13 };

@@ -8,8 +8,8 @@
 #ifndef PV_PRUNE_SPARSE_H
 #define PV_PRUNE_SPARSE_H
 
-#include "interval/pair.h"
-#include "prune/machine.h"
+#include "kernel/pair.h"
+#include "kernel/interpreter.h"
 #include "prune/plan.h"
 
 typedef struct pv_sparse pv_sparse;

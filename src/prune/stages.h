@@ -7,9 +7,9 @@
 #ifndef PV_PRUNE_STAGES_H
 #define PV_PRUNE_STAGES_H
 
-#include "prune/machine.h"
+#include "kernel/interpreter.h"
 #include "prune/pool.h"
-#include "prune/slow.h"
+#include "kernel/mpfi_interpreter.h"
 #include "prune/split.h"
 
 typedef struct pv_newton pv_newton;

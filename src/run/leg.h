@@ -4,7 +4,7 @@
 #define PV_RUN_LEG_H
 
 #include "run/backlog.h"
-#include "run/census.h"
+#include "results/gather.h"
 #include "run/solve.h"
 #include "store/output.h"
 

@@ -3,7 +3,7 @@
 #define PV_RUN_SOLVE_H
 
 #include "cluster/cluster.h"
-#include "run/roots.h"
+#include "results/roots.h"
 #include "store/header.h"
 
 enum { PV_NOT_GIVEN = -1 };

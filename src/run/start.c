@@ -4,10 +4,10 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/path.h"
-#include "cluster/node.h"
-#include "model/source.h"
+#include "world/node.h"
+#include "syntax/source.h"
 #include "run/leg.h"
-#include "run/match.h"
+#include "run/request.h"
 
 #define MIB ((size_t)1 << 20)
 

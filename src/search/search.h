@@ -7,7 +7,7 @@
 #define PV_SEARCH_SEARCH_H
 
 #include "base/counters.h"
-#include "prune/kernel.h"
+#include "prune/dispatch.h"
 #include "search/queue.h"
 
 typedef struct pv_search pv_search;

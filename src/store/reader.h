@@ -2,7 +2,7 @@
 #ifndef PV_STORE_READER_H
 #define PV_STORE_READER_H
 
-#include "cluster/world.h"
+#include "world/world.h"
 #include "store/header.h"
 
 typedef struct pv_reader pv_reader;

@@ -3,7 +3,7 @@
 #ifndef PV_STORE_WRITER_H
 #define PV_STORE_WRITER_H
 
-#include "cluster/world.h"
+#include "world/world.h"
 #include "store/columns.h"
 #include "store/header.h"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "model/tape.h"
+#include "compile/tape.h"
 
 #ifndef LANGUAGE
 #define LANGUAGE PV_MINIBEX

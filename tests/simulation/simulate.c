@@ -1,4 +1,4 @@
-/* The real search and cluster layers on a simulated cluster: see analysis/simulation.py.
+/* The real search and cluster layers on a simulated cluster: see tests/benchmarks/simulation.py.
  *
  *   smpirun ... pavior-simulate MODEL [NAME=NUMBER ...]
  *
@@ -9,7 +9,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "cluster/cluster.h"
-#include "model/source.h"
+#include "syntax/source.h"
 
 static int argument_count;
 static char **arguments;

@@ -4,7 +4,7 @@ import pytest
 
 from harness import SOURCE, Unbroken
 
-sys.path.insert(0, str(SOURCE / "analysis"))
+sys.path[:0] = [str(SOURCE / "analysis"), str(SOURCE / "tests" / "benchmarks")]
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/hash.h"
-#include "interval/rounding.h"
+#include "kernel/rounding.h"
 
 static double setting(const char *name) {
   const char *text = getenv(name);

@@ -10,7 +10,7 @@
 #include <cmocka.h>
 
 #include "base/alloc.h"
-#include "prune/kernel.h"
+#include "prune/dispatch.h"
 
 /* `count` times PAVIOR_TEST_EFFORT. The generator starts from PAVIOR_TEST_SEED. */
 size_t scaled(size_t count);

@@ -4,7 +4,7 @@
 #include <glob.h>
 #include <math.h>
 
-#include "prune/slow.h"
+#include "kernel/mpfi_interpreter.h"
 #include "support.h"
 
 enum { X, Y, Z, SKIPPED = 77 };

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "prune/pruner.h"
-#include "run/recheck.h"
+#include "verify/recheck.h"
 #include "support.h"
 
 enum { MOST_VARIABLES = 5, TEXT = 1 << 14 };

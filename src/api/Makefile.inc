@@ -1,0 +1,3 @@
+libpavior_a_SOURCES += \
+  %D%/call.c %D%/call.h %D%/findings.c %D%/findings.h %D%/models.c %D%/options.c %D%/options.h \
+  %D%/ranks.c %D%/ranks.h %D%/solver.c %D%/summary.c %D%/summary.h %D%/units.c %D%/units.h

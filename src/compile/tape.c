@@ -1,0 +1,150 @@
+#include "compile/tape.h"
+
+#include "base/alloc.h"
+#include "compile/emit.h"
+
+static void open_guard(pv_compiler *c, pv_constraint constraint, pv_code code) {
+  if (constraint.guard == PV_NO_NODE) return;
+  pv_walk_add(&c->walk, c->dag, constraint.guard);
+  pv_emit_forward(c, false);
+  pv_note_variables(c);
+  const int guard = pv_slot_of(c, constraint.guard);
+  pv_emit(c, code, PV_SUB, guard, guard, guard);
+  pv_emit_finish(c);
+}
+
+static void close_guard(pv_compiler *c, pv_constraint constraint) {
+  if (constraint.guard != PV_NO_NODE) pv_emit(c, PV_END_IF, PV_SUB, 0, 0, 0);
+}
+
+static void evaluate_sides(pv_compiler *c, pv_constraint constraint) {
+  pv_walk_add(&c->walk, c->dag, constraint.left);
+  pv_walk_add(&c->walk, c->dag, constraint.right);
+  pv_emit_forward(c, false);
+  pv_note_variables(c);
+}
+
+/* Copies the listed variables, or puts them back in the lanes that a guard leaves out. */
+static void protect_variables(pv_compiler *c, bool restore) {
+  for (size_t i = 0; i < c->walk.count; i++) {
+    const pv_node *node = &c->dag->nodes[c->walk.order[i]];
+    int *copy = &c->usages[c->walk.order[i]].slot;
+    if (node->kind != PV_NODE_VARIABLE) continue;
+    if (restore) {
+      pv_emit(c, PV_RESTORE, PV_SUB, node->variable, *copy, *copy);
+      c->vacant[c->vacant_count++] = *copy;
+    } else {
+      *copy = pv_take_slot(c);
+      pv_emit(c, PV_DO_COPY, PV_SUB, *copy, node->variable, node->variable);
+    }
+  }
+}
+
+static void compile_contraction(pv_compiler *c, pv_constraint constraint) {
+  c->tape = &c->program->contract;
+  open_guard(c, constraint, PV_IF_SURELY);
+  evaluate_sides(c, constraint);
+  const size_t skip = c->tape->count;
+  const int left = pv_slot_of(c, constraint.left);
+  if (constraint.relation == PV_AT_MOST)
+    pv_emit(c, PV_SKIP_IF_AT_MOST, PV_SUB, 0, left, pv_slot_of(c, constraint.right));
+  if (constraint.guard != PV_NO_NODE) protect_variables(c, false);
+  pv_emit_relation(c, constraint);
+  for (size_t i = c->walk.count; i-- > 0;)
+    if (pv_is_computed(&c->dag->nodes[c->walk.order[i]])) pv_emit_reverse(c, c->walk.order[i]);
+  if (constraint.guard != PV_NO_NODE) protect_variables(c, true);
+  if (constraint.relation == PV_AT_MOST && pv_ok(c->error))
+    c->tape->instructions[skip].count = (int)(c->tape->count - skip - 1);
+  close_guard(c, constraint);
+  pv_emit_finish(c);
+}
+
+static void compile_test(pv_compiler *c, pv_constraint constraint) {
+  c->tape = &c->program->certify;
+  open_guard(c, constraint, PV_IF_POSSIBLY);
+  evaluate_sides(c, constraint);
+  const int left = pv_slot_of(c, constraint.left);
+  pv_emit(c, PV_TEST_AT_MOST, PV_SUB, left, left, pv_slot_of(c, constraint.right));
+  close_guard(c, constraint);
+  pv_emit_finish(c);
+}
+
+static void compile_constraints(pv_compiler *c, bool implied) {
+  const pv_model *model = c->model;
+  for (int i = 0; i < model->constraint_count && pv_ok(c->error); i++) {
+    const pv_program before = *c->program, *after = c->program;
+    compile_contraction(c, model->constraints[i]);
+    if (model->constraints[i].relation == PV_AT_MOST) compile_test(c, model->constraints[i]);
+    after->sections[i] = (pv_section){{before.contract.count, after->contract.count},
+                                      {before.certify.count, after->certify.count},
+                                      {before.variable_count, after->variable_count}};
+  }
+  for (int i = 0; implied && i < model->implied_count; i++)
+    compile_contraction(c, model->implied[i]);
+  c->tape = &c->program->contract;
+  for (int j = 0; j < model->n; j++)
+    if (model->variables && model->variables[j].integer)
+      pv_emit(c, PV_MEET_INTEGERS, PV_SUB, j, j, j);
+}
+
+static void add_output(pv_compiler *c, int index) {
+  pv_walk_add(&c->walk, c->dag, index);
+  c->usages[index].readers = 1;
+}
+
+static void compile_newton(pv_compiler *c) {
+  const pv_model *model = c->model;
+  pv_program *program = c->program;
+  c->tape = &program->residual;
+  for (int i = 0; i < model->residual_count; i++) add_output(c, model->residuals[i]);
+  pv_emit_forward(c, true);
+  for (int i = 0; i < model->residual_count; i++) {
+    const int slot = pv_slot_of(c, model->residuals[i]);
+    /* That of x = 0 must outlast the value of x. */
+    program->residual_slots[i] = slot < model->n ? program->slots++ : slot;
+    if (slot < model->n) pv_emit(c, PV_DO_COPY, PV_SUB, program->residual_slots[i], slot, slot);
+  }
+
+  /* A derivative may be finite where its function is not even defined, as for ln at -1. So the
+   * operations that can fail are evaluated with the partials, for their regularity alone. */
+  int *risky = pv_alloc(c->walk.count, sizeof(int), c->error);
+  if (!risky) return;
+  size_t risky_count = 0;
+  for (size_t i = 0; i < c->walk.count; i++)
+    if (pv_may_be_rough(&c->dag->nodes[c->walk.order[i]])) risky[risky_count++] = c->walk.order[i];
+  pv_emit_finish(c);
+
+  c->tape = &program->jacobian;
+  for (size_t i = 0; i < risky_count; i++) pv_walk_add(&c->walk, c->dag, risky[i]);
+  for (size_t i = 0; i < model->partial_count; i++) add_output(c, model->partials[i].node);
+  pv_emit_forward(c, true);
+  for (size_t i = 0; i < model->partial_count; i++)
+    program->partial_slots[i] = pv_slot_of(c, model->partials[i].node);
+  free(risky);
+}
+
+bool pv_program_compile(pv_program *program, const pv_model *model, bool implied, pv_error *error) {
+  pv_compiler c;
+  pv_compiler_init(&c, program, model, error);
+  program->sections = pv_alloc((size_t)model->constraint_count, sizeof(pv_section), error);
+  program->residual_slots = pv_alloc((size_t)model->residual_count, sizeof(int), error);
+  program->partial_slots = pv_alloc(model->partial_count, sizeof(int), error);
+  if (pv_ok(error)) compile_constraints(&c, implied);
+  if (pv_ok(error)) compile_newton(&c);
+  pv_compiler_clear(&c);
+  return pv_ok(error);
+}
+
+void pv_program_clear(pv_program *program) {
+  free(program->contract.instructions);
+  free(program->certify.instructions);
+  free(program->residual.instructions);
+  free(program->jacobian.instructions);
+  free(program->contract.factors);
+  free(program->constants);
+  free(program->sections);
+  free(program->variables);
+  free(program->residual_slots);
+  free(program->partial_slots);
+  *program = (pv_program){0};
+}

@@ -1,0 +1,134 @@
+#include "kernel/mpfi_interpreter.h"
+
+#include <fenv.h>
+#include <math.h>
+
+#include "base/alloc.h"
+#include "interval/precise.h"
+#include "model/enclosures.h"
+
+typedef enum { IN_DOUBLES, LOADED, CONSTANT } whereabouts;
+
+struct pv_slow {
+  int count;
+  mpfi_t *values; /* one for each slot, and one to work in */
+  whereabouts *where;
+  pv_interval *slots;
+  pv_lane_result result;
+};
+
+pv_slow *pv_slow_new(const pv_program *program, const pv_dag *dag, int bits, pv_error *error) {
+  pv_slow *s = pv_alloc(1, sizeof *s, error);
+  if (!s) return NULL;
+  s->values = pv_alloc((size_t)program->slots + 1, sizeof(mpfi_t), error);
+  s->where = pv_alloc((size_t)program->slots, sizeof(whereabouts), error);
+  s->count = program->slots;
+  for (int i = 0; s->values && i <= s->count; i++) mpfi_init2(s->values[i], bits);
+  pv_values constants;
+  if (pv_values_init(&constants, dag, bits, error) && s->values && s->where)
+    for (const pv_constant *c = program->constants;
+         c != program->constants + program->constant_count; c++) {
+      mpfi_set(s->values[c->slot], constants.of[c->node]);
+      s->where[c->slot] = CONSTANT;
+    }
+  pv_values_clear(&constants);
+  if (pv_ok(error)) return s;
+  pv_slow_free(s);
+  return NULL;
+}
+
+void pv_slow_free(pv_slow *s) {
+  if (!s) return;
+  for (int i = 0; s->values && i <= s->count; i++) mpfi_clear(s->values[i]);
+  free(s->values);
+  free(s->where);
+  free(s);
+}
+
+static mpfi_ptr at(pv_slow *s, int slot) {
+  if (s->where[slot] == IN_DOUBLES) {
+    mpfi_interv_d(s->values[slot], s->slots[slot].lo, s->slots[slot].hi);
+    s->where[slot] = LOADED;
+  }
+  return s->values[slot];
+}
+
+static void set(pv_slow *s, pv_op op, int z, int a, int b) {
+  const pv_regularity regularity = pv_precise_forward(op, s->values[z], at(s, a), at(s, b));
+  s->where[z] = LOADED;
+  s->result.empty |= regularity == PV_NOWHERE;
+  if (regularity < s->result.regularity) s->result.regularity = regularity;
+}
+
+/* Keeps the points of x at which op(x, b) can be z. */
+static void narrow(pv_slow *s, pv_op op, int x, int z, int b) {
+  s->result.empty = s->result.empty || !pv_precise_reverse(op, at(s, x), at(s, z), at(s, b));
+}
+
+static void meet(pv_slow *s, const pv_instruction *i) {
+  mpfi_ptr bound = s->values[s->count];
+  mpfi_set(bound, at(s, i->a));
+  if (i->code == PV_MEET_BELOW) mpfr_set_inf(&bound->left, -1);
+  if (i->code == PV_MEET_ABOVE) mpfr_set_inf(&bound->right, 1);
+  s->result.empty = !pv_precise_meet(at(s, i->z), bound);
+}
+
+static bool is_out_of_scope(pv_slow *s, const pv_instruction *i) {
+  mpfi_srcptr guard = at(s, i->a);
+  return mpfr_sgn(i->code == PV_IF_SURELY ? &guard->right : &guard->left) > 0;
+}
+
+/* Returns the last instruction that it has dealt with. */
+static const pv_instruction *execute(pv_slow *s, const pv_instruction *i) {
+  switch (i->code) {
+  case PV_DO_COPY: mpfi_set(at(s, i->z), at(s, i->a)); break;
+  case PV_DO_SIN_COS:
+    set(s, PV_SIN, i->z, i->a, i->a);
+    set(s, PV_COS, i->b, i->a, i->a);
+    break;
+  case PV_MEET:
+  case PV_MEET_BELOW:
+  case PV_MEET_ABOVE: meet(s, i); break;
+  case PV_MEET_INTEGERS: s->result.empty = !pv_precise_integers(at(s, i->z)); break;
+  case PV_MEET_ADD: narrow(s, PV_SUB, i->z, i->a, i->b); break;
+  case PV_MEET_SUB: narrow(s, PV_ADD, i->z, i->a, i->b); break;
+  case PV_UNDO_MUL: narrow(s, PV_MUL, i->z, i->a, i->b); break;
+  case PV_UNDO_ADD:
+    narrow(s, PV_ADD, i->z, i->a, i->b);
+    narrow(s, PV_ADD, i->b, i->a, i->z);
+    break;
+  case PV_UNDO_SUB:
+    narrow(s, PV_SUB, i->z, i->a, i->b);
+    narrow(s, PV_ADD, i->b, i->z, i->a);
+    break;
+  case PV_TEST_AT_MOST:
+    s->result.unsure |= !mpfr_lessequal_p(&at(s, i->a)->right, &at(s, i->b)->left);
+    break;
+  case PV_IF_SURELY:
+  case PV_IF_POSSIBLY:
+    if (is_out_of_scope(s, i))
+      while (i->code != PV_END_IF) i++;
+    break;
+  case PV_SKIP_IF_AT_MOST:
+  case PV_RESTORE:
+  case PV_END_IF: break;
+  default: (i->code < PV_MEET ? set : narrow)(s, i->op, i->z, i->a, i->b);
+  }
+  return i;
+}
+
+pv_lane_result pv_slow_run(pv_slow *s, const pv_tape *tape, pv_interval *slots) {
+  const int mode = fegetround();
+  fesetround(FE_TONEAREST);
+  s->slots = slots;
+  s->result = (pv_lane_result){.regularity = PV_SMOOTH};
+  for (size_t i = 0; i < tape->count && !s->result.empty; i++)
+    i = (size_t)(execute(s, &tape->instructions[i]) - tape->instructions);
+  for (int i = 0; i < s->count; i++) {
+    if (s->where[i] != LOADED) continue;
+    if (!s->result.empty) slots[i] = pv_precise_enclose(s->values[i]);
+    s->where[i] = IN_DOUBLES;
+  }
+  fesetround(mode);
+  return s->result;
+}

@@ -1,0 +1,15 @@
+/* Runs a tape on one box in MPFI, for --precision. Values keep their precision throughout. */
+#ifndef PV_KERNEL_MPFI_INTERPRETER_H
+#define PV_KERNEL_MPFI_INTERPRETER_H
+
+#include "prune/dispatch.h"
+
+typedef struct pv_slow pv_slow;
+
+pv_slow *pv_slow_new(const pv_program *program, const pv_dag *dag, int bits, pv_error *error);
+void pv_slow_free(pv_slow *slow);
+
+/* Updates the slots, rounding outward. Works in any rounding mode. */
+pv_lane_result pv_slow_run(pv_slow *slow, const pv_tape *tape, pv_interval *slots);
+
+#endif

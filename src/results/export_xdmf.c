@@ -1,0 +1,146 @@
+/* One cell a box, with its class as cell data. The heavy data go to an HDF5 file beside the XML. */
+#include <inttypes.h>
+
+#include "base/alloc.h"
+#include "base/hash.h"
+#include "results/export.h"
+#include "store/columns.h"
+
+enum { POINTS, CELLS, CLASSES, DATASETS, STEP = 4096 };
+
+typedef struct {
+  const pv_exporter *exporter;
+  size_t corners;
+  uint64_t written; /* boxes */
+  pv_hdf file;
+  pv_column columns[DATASETS];
+  hid_t datasets[DATASETS];
+  double (*points)[3];
+  int64_t *cells;
+  int32_t *classes;
+} mesh;
+
+/* An unbounded side ends as far beyond the other as that is from zero, and at least 1. A single
+ * variable gets a height of 1. */
+static double coordinate(const pv_exporter *e, const double *box, int axis, bool upper) {
+  if (axis >= e->axis_count) return axis == 1 && upper;
+  const int n = e->header.model->n, j = e->axes[axis];
+  const double own = box[upper ? n + j : j], other = box[upper ? j : n + j],
+               from = isinf(other) ? 0 : other;
+  return isinf(own) ? from + copysign(fmax(1, fabs(from)), own) : own;
+}
+
+static void write_cells(void *context, pv_class kind, const pv_boxes *lot, pv_error *error) {
+  static const unsigned char corner_order[] = {0, 1, 3, 2, 4, 5, 7, 6};
+  mesh *m = context;
+  for (size_t done = 0, count; done < lot->count && pv_ok(error);
+       done += count, m->written += count) {
+    count = pv_min_size(STEP, lot->count - done);
+    for (size_t p = 0; p < count * m->corners; p++) {
+      for (int axis = 0; axis < 3; axis++)
+        m->points[p][axis] = coordinate(m->exporter, pv_boxes_at(lot, done + p / m->corners), axis,
+                                        corner_order[p % m->corners] >> axis & 1);
+      m->cells[p] = (int64_t)(m->written * m->corners + p);
+      m->classes[p / m->corners] = (int32_t)kind;
+    }
+    void *data[DATASETS] = {m->points, m->cells, m->classes};
+    for (int d = 0; d < DATASETS; d++) {
+      const size_t each = d == POINTS ? m->corners : 1;
+      pv_column_transfer(&m->file, &m->columns[d], m->datasets[d], H5P_DEFAULT, m->written * each,
+                         count * each, data[d]);
+    }
+  }
+}
+
+static void write_heavy_data(mesh *m, const char *path, uint64_t boxes) {
+  const pv_exporter *e = m->exporter;
+  char *draft = pv_export_draft(e, path);
+  m->points = pv_alloc(STEP * m->corners, sizeof *m->points, e->error);
+  m->cells = pv_alloc(STEP * m->corners, sizeof *m->cells, e->error);
+  m->classes = pv_alloc(STEP, sizeof *m->classes, e->error);
+  if (draft && m->points && m->cells && m->classes) {
+    m->file = pv_hdf_open(draft, PV_HDF_CREATE, MPI_COMM_NULL, e->error);
+    m->file.path = path;
+    for (int d = 0; d < DATASETS; d++) {
+      const pv_column *column = &m->columns[d];
+      const hid_t space =
+          pv_column_space(&m->file, column, d == POINTS ? boxes * m->corners : boxes, false);
+      m->datasets[d] = pv_hdf_create(&m->file, column->path, column->type, space, H5P_DEFAULT);
+      pv_hdf_release(&m->file, space, column->path);
+    }
+    pv_export_boxes(e, write_cells, m);
+    for (int d = 0; d < DATASETS; d++) pv_hdf_release(&m->file, m->datasets[d], m->columns[d].path);
+    pv_hdf_close(&m->file);
+  }
+  pv_export_commit(e, draft, path);
+  free(m->points);
+  free(m->cells);
+  free(m->classes);
+}
+
+static void write_item(FILE *out, const pv_column *column, uint64_t rows, const char *file) {
+  (void)fprintf(
+      out,
+      "        <DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"%zu\" Dimensions=\"%" PRIu64,
+      column->type == H5T_NATIVE_DOUBLE ? "Float" : "Int", column->item_bytes, rows);
+  (void)fprintf(out, column->rank == 2 ? " %zu\">" : "\">", column->width);
+  (void)fprintf(out, "%s:%s</DataItem>\n", file, column->path);
+}
+
+/* Readers split the reference at colons and trim it, and XML has its own rules: so the name of the
+ * heavy data keeps only plain characters. The variables' names have no others. */
+static char *plain_name(char *path) {
+  char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+  for (char *c = name; *c; c++)
+    if (!strchr("+-._", *c) && !(*c >= '0' && *c <= '9') &&
+        !((*c | ' ') >= 'a' && (*c | ' ') <= 'z'))
+      *c = '_';
+  return name;
+}
+
+/* Two outputs must not share heavy data, so a name that had to change gets a hash of itself. */
+static char *heavy_path(const pv_exporter *e, const char **name) {
+  char *path = pv_format(e->error, "%s.h5", e->output);
+  if (!path) return NULL;
+  *name = plain_name(path);
+  if (strncmp(path, e->output, strlen(e->output)) == 0) return path;
+  const char *given = e->output + (*name - path);
+  char *unique = pv_format(e->error, "%.*s-%08x.h5", (int)strlen(e->output), path,
+                           (unsigned)pv_hash_text(given, strlen(given)));
+  *name = unique ? unique + (*name - path) : NULL;
+  free(path);
+  return unique;
+}
+
+void pv_export_xdmf(const pv_exporter *e, FILE *out) {
+  const uint64_t *counts = e->header.tally.counts,
+                 boxes = counts[PV_INNER] + counts[PV_BOUNDARY] + counts[PV_OPEN];
+  const size_t corners = e->axis_count == 3 ? 8 : 4;
+  mesh m = {.exporter = e,
+            .corners = corners,
+            .columns = {{"/points", H5T_NATIVE_DOUBLE, 2, 3, 8},
+                        {"/cells", H5T_NATIVE_INT64, 2, corners, 8},
+                        {"/class", H5T_NATIVE_INT32, 1, 1, 4}}};
+  const char *name;
+  char *path = heavy_path(e, &name);
+  if (!path) return;
+  write_heavy_data(&m, path, boxes);
+  (void)fputs("<?xml version=\"1.0\"?>\n<!-- class: 0 inner, 1 boundary, 2 queued -->\n<Xdmf "
+              "Version=\"3.0\">\n  <Domain>\n    <Grid GridType=\"Uniform\" Name=\"",
+              out);
+  for (int k = 0; k < e->axis_count; k++)
+    (void)fprintf(out, "%s%s", k ? " " : "", e->header.model->variables[e->axes[k]].name);
+  (void)fputs("\">\n      <Geometry GeometryType=\"XYZ\">\n", out);
+  write_item(out, &m.columns[POINTS], boxes * corners, name);
+  (void)fprintf(out,
+                "      </Geometry>\n      <Topology TopologyType=\"%s\" NumberOfElements=\"%" PRIu64
+                "\">\n",
+                corners == 8 ? "Hexahedron" : "Quadrilateral", boxes);
+  write_item(out, &m.columns[CELLS], boxes, name);
+  (void)fputs("      </Topology>\n      <Attribute Name=\"class\" AttributeType=\"Scalar\" "
+              "Center=\"Cell\">\n",
+              out);
+  write_item(out, &m.columns[CLASSES], boxes, name);
+  (void)fputs("      </Attribute>\n    </Grid>\n  </Domain>\n</Xdmf>\n", out);
+  free(path);
+}

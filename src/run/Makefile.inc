@@ -1,0 +1,3 @@
+libpavior_a_SOURCES += \
+  %D%/backlog.c %D%/backlog.h %D%/leg.h %D%/request.c %D%/request.h %D%/save.c %D%/solve.c \
+  %D%/solve.h %D%/start.c %D%/steer.c

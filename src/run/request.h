@@ -1,0 +1,22 @@
+/* The settings of a request, and whether it fits the paving that it would continue. */
+#ifndef PV_RUN_REQUEST_H
+#define PV_RUN_REQUEST_H
+
+#include "run/solve.h"
+
+/* Replaces the model's projection by the request's, if that names one. */
+bool pv_request_project(const pv_request *request, pv_model *model, pv_error *error);
+
+pv_settings pv_request_settings(const pv_request *request, const pv_model *model);
+
+/* For `solve --resume`: the stored model and settings must be these. Layout and comments may
+ * differ. */
+bool pv_match_solve(const pv_header *stored, const char *path, const pv_model *model,
+                    const pv_settings *settings, pv_error *error);
+
+/* For `resume`: the options given must be the stored ones, except that a smaller eps adds a stage
+ * to the header's settings. */
+bool pv_match_resume(pv_header *stored, const char *path, const pv_request *request,
+                     pv_error *error);
+
+#endif

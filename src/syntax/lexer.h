@@ -1,0 +1,69 @@
+/* The tokens of both languages, and messages that point into the text. */
+#ifndef PV_SYNTAX_LEXER_H
+#define PV_SYNTAX_LEXER_H
+
+#include "model/model.h"
+
+/* Any other token is one character, which is its kind. */
+enum {
+  PV_TOKEN_END = 0,
+  PV_TOKEN_NAME = 256,
+  PV_TOKEN_NUMBER,
+  PV_TOKEN_LE,
+  PV_TOKEN_GE,
+  PV_TOKEN_EQ,
+  PV_TOKEN_ARROW
+};
+
+typedef struct {
+  int kind;
+  const char *text;
+  size_t length;
+} pv_token;
+
+/* After an error every token is PV_TOKEN_END, so a parser's loops end by themselves. */
+typedef struct {
+  const char *name;
+  pv_model *model; /* has the source, and takes the warnings */
+  pv_error *error;
+  pv_token token;
+  size_t steps, max_steps; /* characters read, again and again in loops */
+  const char *tight_comma; /* the last comma between two digits, which may be a decimal one */
+  bool has_hash_comment, has_slash_comment;
+  const char *last_noted; /* the last comment seen, so that loops note each once */
+  pv_token *directives;   /* the lists of the @ comments, each with its pv_mark for a kind */
+  size_t directive_count, directive_capacity;
+  const char *warned_at[PV_MAX_WARNINGS];
+} pv_lexer;
+
+void pv_lexer_start(pv_lexer *lexer, const char *name, pv_model *model, pv_error *error);
+void pv_lexer_clear(pv_lexer *lexer);
+void pv_lexer_next(pv_lexer *lexer);
+
+/* Goes back, or on, to a token that was read before. */
+void pv_lexer_return(pv_lexer *lexer, pv_token token);
+
+/* Counts work against the limit on what loops may expand to. */
+void pv_lexer_charge(pv_lexer *lexer, size_t characters);
+
+/* Steps over the current token if it is of this kind, or this keyword in any case. */
+bool pv_lexer_accept(pv_lexer *lexer, int kind);
+bool pv_lexer_accept_keyword(pv_lexer *lexer, const char *keyword);
+
+/* Steps over a token of this kind, or fails with "expected <what>". */
+void pv_lexer_expect(pv_lexer *lexer, int kind, const char *what);
+void pv_lexer_expect_keyword(pv_lexer *lexer, const char *keyword, const char *what);
+void pv_lexer_expected(pv_lexer *lexer, const char *what);
+
+void pv_lexer_fail(pv_lexer *lexer, pv_token at, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+void pv_lexer_warn(pv_lexer *lexer, pv_token at, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+bool pv_token_is(pv_token token, const char *word);
+bool pv_token_is_keyword(pv_token token, const char *keyword);
+
+/* The arguments of a "%.*s" that quotes a token. */
+#define PV_QUOTE(token) (int)((token).length < 60 ? (token).length : 60), (token).text
+
+#endif
