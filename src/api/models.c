@@ -2,6 +2,7 @@
 #include "api/call.h"
 #include "base/alloc.h"
 #include "run/solve.h"
+#include "syntax/read.h"
 
 /* With no text, from the file of that name. */
 static pavior_model *new_model(const char *name, const char *text, pavior_error *error) {

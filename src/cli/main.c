@@ -13,6 +13,7 @@
 #include "results/export.h"
 #include "results/inspect.h"
 #include "run/request.h"
+#include "syntax/print.h"
 
 static void info(const pv_options *options, const char *file, pv_error *error) {
   pv_header header;

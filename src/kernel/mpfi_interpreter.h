@@ -2,7 +2,8 @@
 #ifndef PV_KERNEL_MPFI_INTERPRETER_H
 #define PV_KERNEL_MPFI_INTERPRETER_H
 
-#include "prune/dispatch.h"
+#include "compile/tape.h"
+#include "kernel/lane_result.h"
 
 typedef struct pv_slow pv_slow;
 

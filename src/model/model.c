@@ -76,3 +76,10 @@ bool pv_model_has_roots(const pv_model *model) {
   for (int j = 0; j < model->n; j++) continuous += !pv_variable_is_discrete(&model->variables[j]);
   return model->e > 0 && continuous <= model->e;
 }
+
+bool pv_model_is_unbounded(const pv_model *model) {
+  bool unbounded = false;
+  for (int j = 0; j < model->n; j++)
+    unbounded |= isinf(model->variables[j].domain.lo) || isinf(model->variables[j].domain.hi);
+  return unbounded;
+}

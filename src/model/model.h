@@ -74,11 +74,6 @@ typedef struct {
   size_t warning_count;
 } pv_model;
 
-/* Reads a model from UTF-8 text, which it copies, in the language that it appears to be in or the
- * one given. `name` labels the messages. */
-pv_model *pv_model_parse(const char *name, const char *text, pv_error *error);
-pv_model *pv_model_parse_as(pv_language language, const char *name, const char *text,
-                            pv_error *error);
 void pv_model_free(pv_model *model);
 
 /* The length of the first name in a list. A comma or a space ends it, except inside m(1,2). */
@@ -115,11 +110,11 @@ bool pv_model_imply(pv_model *model, pv_error *error);
  * each variable that is neither an integer nor fixed by its domain. */
 bool pv_model_has_roots(const pv_model *model);
 
+/* Whether some domain is. */
+bool pv_model_is_unbounded(const pv_model *model);
+
 static inline bool pv_variable_is_discrete(const pv_variable *v) {
   return v->integer || v->domain.lo == v->domain.hi;
 }
-
-/* Writes the model in its own language, as text that reads back to the same model. */
-bool pv_model_print(const pv_model *model, FILE *out, pv_error *error);
 
 #endif

@@ -3,13 +3,7 @@
 #define PV_PRUNE_DISPATCH_H
 
 #include "prune/split.h"
-
-/* One lane's outcome of running a tape. */
-typedef struct {
-  bool empty;  /* if so, the lane's slots and the rest of this mean nothing */
-  bool unsure; /* of an inequality */
-  pv_regularity regularity;
-} pv_lane_result;
+#include "kernel/lane_result.h"
 
 typedef struct {
   const char *name;

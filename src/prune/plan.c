@@ -4,33 +4,8 @@
 
 #include "base/alloc.h"
 
-const char *const pv_strategy_names[] = {"auto", "paper", NULL};
-
 /* Newton's matrices are dense: this many entries take about 140 MiB a thread. */
 enum { MAX_NEWTON_ENTRIES = 1100000 };
-
-double pv_default_eps(const pv_model *model) {
-  if (model->n <= model->e) return 1e-8;
-  double widest = 0;
-  for (int i = 0; i < model->n; i++) {
-    const pv_interval domain = model->variables[i].domain;
-    const double width = domain.hi - domain.lo;
-    if (isfinite(width) && width > widest) widest = width;
-  }
-  return widest / 100 > 0 ? widest / 100 : 0.01;
-}
-
-static bool is_unbounded(const pv_model *model) {
-  bool unbounded = false;
-  for (int j = 0; j < model->n; j++)
-    unbounded |= isinf(model->variables[j].domain.lo) || isinf(model->variables[j].domain.hi);
-  return unbounded;
-}
-
-/* A continuum that runs to infinity has about 1 / rel-eps boxes for each doubling of its reach. */
-double pv_default_rel_eps(const pv_model *model, double eps) {
-  return is_unbounded(model) && !pv_model_has_roots(model) ? fmin(eps / 100, 1e-3) : 1e-12;
-}
 
 static pv_tolerance tolerance_of(const pv_plan *plan, const pv_variable *v) {
   const pv_node *nodes = plan->model->dag.nodes;
@@ -87,7 +62,7 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
   }
   choose_candidates(plan);
   plan->finds_idle &= !plan->square;
-  plan->unbounded = is_unbounded(model);
+  plan->unbounded = pv_model_is_unbounded(model);
   /* Roots at round numbers are common, and one on k cuts would be proved 2^k times. */
   plan->cut = automatic && pv_model_has_roots(model) ? 0.4677 : 0.5;
   plan->dense = (double)model->e * plan->candidate_count <= MAX_NEWTON_ENTRIES;

@@ -1,6 +1,8 @@
 #include "run/request.h"
 
 #include "base/alloc.h"
+#include "syntax/read.h"
+#include "syntax/print.h"
 
 bool pv_request_project(const pv_request *request, pv_model *model, pv_error *error) {
   if (!request->project) return true;

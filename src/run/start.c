@@ -8,6 +8,7 @@
 #include "syntax/source.h"
 #include "run/leg.h"
 #include "run/request.h"
+#include "syntax/read.h"
 
 #define MIB ((size_t)1 << 20)
 

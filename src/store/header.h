@@ -2,7 +2,7 @@
 #ifndef PV_STORE_HEADER_H
 #define PV_STORE_HEADER_H
 
-#include "prune/plan.h"
+#include "model/settings.h"
 #include "store/statistics.h"
 
 #define PV_FORMAT_VERSION 1

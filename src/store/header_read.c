@@ -1,6 +1,7 @@
 #include "base/alloc.h"
 #include "store/columns.h"
 #include "store/header.h"
+#include "syntax/read.h"
 
 enum { MAX_PARTS = 1 << 24 };
 

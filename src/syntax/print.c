@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "model/model.h"
+#include "syntax/print.h"
 
 enum { MAX_REPEATED_SIZE = 12, MAX_DEPTH = 500 };
 enum { SUM, PRODUCT, POWER, ATOM }; /* how tightly a form binds */

@@ -3,6 +3,7 @@
 
 #include "base/alloc.h"
 #include "syntax/parser.h"
+#include "syntax/read.h"
 
 enum { GRAPH_BYTES = 400 << 20, GRAPH_BYTES_PER_CHARACTER = 256 };
 

@@ -10,6 +10,7 @@
 #include "base/clock.h"
 #include "cluster/cluster.h"
 #include "syntax/source.h"
+#include "syntax/read.h"
 
 static int argument_count;
 static char **arguments;

@@ -5,6 +5,8 @@
 
 #include "base/hash.h"
 #include "kernel/rounding.h"
+#include "syntax/read.h"
+#include "syntax/print.h"
 
 static double setting(const char *name) {
   const char *text = getenv(name);

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "support.h"
+#include "syntax/read.h"
 
 static pv_interval value_of(const char *expression) {
   pv_model *model =

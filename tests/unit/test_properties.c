@@ -5,6 +5,7 @@
 #include "prune/pruner.h"
 #include "verify/recheck.h"
 #include "support.h"
+#include "syntax/read.h"
 
 enum { MOST_VARIABLES = 5, TEXT = 1 << 14 };
 
