@@ -9,11 +9,11 @@
 #include "cli/describe.h"
 #include "cli/heap.h"
 #include "cli/signals.h"
-#include "world/node.h"
 #include "results/export.h"
 #include "results/inspect.h"
 #include "run/request.h"
 #include "syntax/print.h"
+#include "world/node.h"
 
 static void info(const pv_options *options, const char *file, pv_error *error) {
   pv_header header;

@@ -1,8 +1,8 @@
 #include "compile/relaxation.h"
 
 #include "base/alloc.h"
-#include "compile/shared_hc4.h"
 #include "compile/normal.h"
+#include "compile/shared_hc4.h"
 
 /* The linear program is dense. */
 enum { MOST_ENTRIES = 1 << 18, MOST_TERMS = 1 << 20 };
@@ -252,7 +252,7 @@ static void compile(builder *b, const pv_model *normal) {
     for (size_t i = 0; i < b->dag->count; i++) slots[i] = PV_NO_SLOT;
     for (size_t i = (size_t)normal->n; i < r->count; i++)
       if (r->quantities[i].slot != PV_NO_NODE) slots[r->quantities[i].slot] = 0;
-    pv_compile_joint(&c, NULL, (size_t)normal->constraint_count, slots);
+    pv_compile_shared_hc4(&c, NULL, (size_t)normal->constraint_count, slots);
     for (size_t t = 0; t < b->curves->partial_count; t++)
       slopes[b->curves->partials[t].equation] = r->curves.partial_slots[t] + 1;
     for (pv_quantity *q = r->quantities + normal->n; q != r->quantities + r->count; q++) {

@@ -1,8 +1,8 @@
 #include "compile/shared_hc4.h"
 
 #include "base/alloc.h"
-#include "interval/precise.h"
 #include "compile/normal.h"
+#include "interval/precise.h"
 
 /* The node x, if the operation is a + k x or a - k x and can be fused. Else PV_NO_NODE. */
 static int fused_operand(const pv_dag *dag, const pv_node *node) {
@@ -104,7 +104,7 @@ static void emit_turns(pv_compiler *c, turn *turns, size_t count, entry *entries
   }
 }
 
-pv_section pv_compile_joint(pv_compiler *c, const int *numbers, size_t count, int *slots) {
+pv_section pv_compile_shared_hc4(pv_compiler *c, const int *numbers, size_t count, int *slots) {
   pv_section section = {.contract.first = c->tape->count,
                         .variables.first = c->program->variable_count};
   turn *turns = pv_alloc(count, sizeof *turns, c->error);

@@ -9,6 +9,6 @@
 /* Appends to the contraction, and to the program's list of variables. `numbers` names `count`
  * constraints; NULL means the first ones. Unless `slots` is NULL it has an entry for each node:
  * those that are not PV_NO_SLOT are set to a slot that keeps the node's range. */
-pv_section pv_compile_joint(pv_compiler *c, const int *numbers, size_t count, int *slots);
+pv_section pv_compile_shared_hc4(pv_compiler *c, const int *numbers, size_t count, int *slots);
 
 #endif

@@ -1,8 +1,8 @@
 #include "compile/shaving.h"
 
 #include "base/alloc.h"
-#include "compile/shared_hc4.h"
 #include "compile/normal.h"
+#include "compile/shared_hc4.h"
 
 /* A group takes the constraints that have its variables, then their neighbours up to this many. */
 enum { NEAR_CONSTRAINTS = 16, MOST_INSTRUCTIONS = 1 << 22 };
@@ -61,7 +61,7 @@ static pv_section compile_group(builder *b, int first, pv_section whole) {
   if (3 * b->near_count > 2 * (size_t)model->constraint_count ||
       b->compiler.tape->count > MOST_INSTRUCTIONS)
     return whole;
-  return pv_compile_joint(&b->compiler, b->near, b->near_count, NULL);
+  return pv_compile_shared_hc4(&b->compiler, b->near, b->near_count, NULL);
 }
 
 bool pv_shaving_init(pv_shaving *s, const pv_model *model, pv_error *error) {
@@ -76,7 +76,7 @@ bool pv_shaving_init(pv_shaving *s, const pv_model *model, pv_error *error) {
   s->groups = pv_alloc(n / PV_SHAVED_AT_ONCE + 1, sizeof(pv_section), error);
   if (pv_compiler_init(&b.compiler, &s->program, normal, error)) {
     find_occurrences(&b);
-    const pv_section whole = pv_compile_joint(&b.compiler, NULL, constraints, NULL);
+    const pv_section whole = pv_compile_shared_hc4(&b.compiler, NULL, constraints, NULL);
     for (int j = 0; j < model->n && pv_ok(error); j += PV_SHAVED_AT_ONCE)
       s->groups[j / PV_SHAVED_AT_ONCE] = compile_group(&b, j, whole);
   }

@@ -35,8 +35,8 @@ pv_relaxer *pv_relaxer_new(const pv_relaxation *shape, pv_error *error) {
   pv_relaxer *r = pv_alloc(1, sizeof *r, error);
   if (!r) return NULL;
   *r = (pv_relaxer){.shape = shape,
-                    .ranges = pv_machine_new(&shape->ranges, error),
-                    .curves = pv_machine_new(&shape->curves, error),
+                    .ranges = pv_slots_new(&shape->ranges, error),
+                    .curves = pv_slots_new(&shape->curves, error),
                     .lines = pv_alloc(shape->count, sizeof(line), error),
                     .slopes = pv_alloc(shape->term_count, sizeof(double), error),
                     .pending = pv_alloc(shape->term_count + 1, sizeof(visit), error)};
@@ -74,8 +74,8 @@ static pv_flags evaluate_curves(pv_relaxer *r) {
       r->curves[b][VECTORS + v] = pair_is_bounded(range) ? iv_point(iv_midpoint(slice)) : slice;
     }
   }
-  pv_flags flags = pv_machine_run(r->curves, &shape->curves.residual, 2 * (size_t)PV_SLICES);
-  const pv_flags slopes = pv_machine_run(r->curves, &shape->curves.jacobian, 2 * (size_t)PV_SLICES);
+  pv_flags flags = pv_interpret(r->curves, &shape->curves.residual, 2 * (size_t)PV_SLICES);
+  const pv_flags slopes = pv_interpret(r->curves, &shape->curves.jacobian, 2 * (size_t)PV_SLICES);
   flags.empty = (flags.empty | slopes.empty) & pv_first_lanes(2 * (size_t)PV_SLICES);
   flags.rough |= slopes.rough;
   return flags;
@@ -195,7 +195,7 @@ bool pv_relax(pv_relaxer *r, pv_pair *box, size_t n) {
   const pv_relaxation *shape = r->shape;
   for (size_t j = 0; j < n; j++) r->ranges[j][0] = pair_in_all_lanes(box[j]);
   /* As in HC4, this keeps every value that a solution gives to a quantity. */
-  if (pv_machine_run(r->ranges, &shape->ranges.contract, 1).empty & 1) return false;
+  if (pv_interpret(r->ranges, &shape->ranges.contract, 1).empty & 1) return false;
   for (size_t j = 0; j < n; j++) box[j] = pair_get(r->ranges[j], 0);
   const pv_flags flags = evaluate_curves(r);
   if (flags.empty) return true;

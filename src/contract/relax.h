@@ -2,9 +2,9 @@
 #ifndef PV_CONTRACT_RELAX_H
 #define PV_CONTRACT_RELAX_H
 
-#include "kernel/pair.h"
 #include "compile/relaxation.h"
 #include "kernel/interpreter.h"
+#include "kernel/pair.h"
 
 typedef struct pv_relaxer pv_relaxer;
 

@@ -22,7 +22,7 @@ pv_shaver *pv_shaver_new(const pv_shaving *shaving, size_t n, pv_error *error) {
   if (s)
     *s = (pv_shaver){.shaving = shaving,
                      .n = n,
-                     .slots = pv_machine_new(&shaving->program, error),
+                     .slots = pv_slots_new(&shaving->program, error),
                      .widths = pv_alloc(n, sizeof(double), error),
                      .shrank_at = pv_alloc(n, sizeof(size_t), error),
                      .shaved_at = pv_alloc(n / PV_SHAVED_AT_ONCE + 1, sizeof(size_t), error)};
@@ -78,7 +78,7 @@ static bool shave_group(const pv_program *program, pv_section group, pv_slot *sl
   const pv_tape tape = pv_tape_part(&program->contract, group.contract);
   pv_lanes alive = pv_first_lanes(count * PV_SLICES);
   for (int pass = 0; pass < PASSES; pass++) {
-    alive &= ~pv_machine_run(slots, &tape, count * PV_SLICES).empty;
+    alive &= ~pv_interpret(slots, &tape, count * PV_SLICES).empty;
     for (size_t k = 0; k < count; k++)
       if (!(uint8_t)(alive >> k * PV_SLICES)) return false;
   }

@@ -2,9 +2,9 @@
 #ifndef PV_CONTRACT_SHAVE_H
 #define PV_CONTRACT_SHAVE_H
 
-#include "kernel/pair.h"
 #include "compile/shaving.h"
 #include "kernel/interpreter.h"
+#include "kernel/pair.h"
 
 enum { PV_SLICES = PV_GROUP_LANES / PV_SHAVED_AT_ONCE };
 

@@ -6,8 +6,8 @@
 #ifndef PV_CONTRACT_SIMPLEX_H
 #define PV_CONTRACT_SIMPLEX_H
 
-#include "kernel/pair.h"
 #include "kernel/interpreter.h"
+#include "kernel/pair.h"
 
 /* The points d in `bounds` for which each row of the matrix times d is in its range. */
 typedef struct {

@@ -1,11 +1,11 @@
 #include "kernel/interpreter.h"
 
 #include "base/alloc.h"
-#include "kernel/exp.h"
 #include "interval/precise.h"
+#include "kernel/exp.h"
 #include "kernel/trig.h"
 
-pv_slot *pv_machine_new(const pv_program *program, pv_error *error) {
+pv_slot *pv_slots_new(const pv_program *program, pv_error *error) {
   pv_slot *slots = pv_alloc((size_t)program->slots, sizeof(pv_slot), error);
   for (size_t i = 0; slots && i < program->constant_count; i++) {
     const pv_constant constant = program->constants[i];
@@ -137,7 +137,7 @@ PV_INLINE pv_flags leave_scope(pv_flags outer, pv_flags inner, pv_lanes scope) {
 #define NARROW(value) EACH_VECTOR flags.empty |= settle(z, v, (value))
 #define NOTE(flag, condition) EACH_VECTOR flags.flag |= lanes_at((condition), v)
 
-pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count) {
+pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) {
   const size_t vectors = pv_vectors_for(count);
   const pv_lanes all = pv_first_lanes(count);
   const vec far = vec_set(INFINITY);

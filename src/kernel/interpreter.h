@@ -2,8 +2,8 @@
 #ifndef PV_KERNEL_INTERPRETER_H
 #define PV_KERNEL_INTERPRETER_H
 
-#include "kernel/lanes.h"
 #include "compile/tape.h"
+#include "kernel/lanes.h"
 
 /* Each instruction works on several vectors, which hides its latency and its dispatch. */
 #define PV_GROUP_LANES 32
@@ -22,11 +22,10 @@ typedef struct {
 typedef ivec pv_slot[PV_GROUP];
 
 /* The slots of a program, with its constants in place. Release them with free. */
-pv_slot *pv_machine_new(const pv_program *program, pv_error *error) PV_PER_ISA(pv_machine_new);
+pv_slot *pv_slots_new(const pv_program *program, pv_error *error) PV_PER_ISA(pv_slots_new);
 
 /* Runs on the first `count` lanes, with the rounding mode upward. Later lanes count as empty. */
-pv_flags pv_machine_run(pv_slot *slots, const pv_tape *tape, size_t count)
-    PV_PER_ISA(pv_machine_run);
+pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) PV_PER_ISA(pv_interpret);
 
 PV_INLINE size_t pv_vectors_for(size_t lanes) { return (lanes + PV_LANES - 1) / PV_LANES; }
 

@@ -9,7 +9,7 @@
 
 typedef enum { IN_DOUBLES, LOADED, CONSTANT } whereabouts;
 
-struct pv_slow {
+struct pv_mpfi_interpreter {
   int count;
   mpfi_t *values; /* one for each slot, and one to work in */
   whereabouts *where;
@@ -17,27 +17,28 @@ struct pv_slow {
   pv_lane_result result;
 };
 
-pv_slow *pv_slow_new(const pv_program *program, const pv_dag *dag, int bits, pv_error *error) {
-  pv_slow *s = pv_alloc(1, sizeof *s, error);
+pv_mpfi_interpreter *pv_mpfi_interpreter_new(const pv_program *program, const pv_dag *dag, int bits,
+                                             pv_error *error) {
+  pv_mpfi_interpreter *s = pv_alloc(1, sizeof *s, error);
   if (!s) return NULL;
   s->values = pv_alloc((size_t)program->slots + 1, sizeof(mpfi_t), error);
   s->where = pv_alloc((size_t)program->slots, sizeof(whereabouts), error);
   s->count = program->slots;
   for (int i = 0; s->values && i <= s->count; i++) mpfi_init2(s->values[i], bits);
-  pv_values constants;
-  if (pv_values_init(&constants, dag, bits, error) && s->values && s->where)
+  pv_enclosures constants;
+  if (pv_enclosures_init(&constants, dag, bits, error) && s->values && s->where)
     for (const pv_constant *c = program->constants;
          c != program->constants + program->constant_count; c++) {
       mpfi_set(s->values[c->slot], constants.of[c->node]);
       s->where[c->slot] = CONSTANT;
     }
-  pv_values_clear(&constants);
+  pv_enclosures_clear(&constants);
   if (pv_ok(error)) return s;
-  pv_slow_free(s);
+  pv_mpfi_interpreter_free(s);
   return NULL;
 }
 
-void pv_slow_free(pv_slow *s) {
+void pv_mpfi_interpreter_free(pv_mpfi_interpreter *s) {
   if (!s) return;
   for (int i = 0; s->values && i <= s->count; i++) mpfi_clear(s->values[i]);
   free(s->values);
@@ -45,7 +46,7 @@ void pv_slow_free(pv_slow *s) {
   free(s);
 }
 
-static mpfi_ptr at(pv_slow *s, int slot) {
+static mpfi_ptr at(pv_mpfi_interpreter *s, int slot) {
   if (s->where[slot] == IN_DOUBLES) {
     mpfi_interv_d(s->values[slot], s->slots[slot].lo, s->slots[slot].hi);
     s->where[slot] = LOADED;
@@ -53,7 +54,7 @@ static mpfi_ptr at(pv_slow *s, int slot) {
   return s->values[slot];
 }
 
-static void set(pv_slow *s, pv_op op, int z, int a, int b) {
+static void set(pv_mpfi_interpreter *s, pv_op op, int z, int a, int b) {
   const pv_regularity regularity = pv_precise_forward(op, s->values[z], at(s, a), at(s, b));
   s->where[z] = LOADED;
   s->result.empty |= regularity == PV_NOWHERE;
@@ -61,11 +62,11 @@ static void set(pv_slow *s, pv_op op, int z, int a, int b) {
 }
 
 /* Keeps the points of x at which op(x, b) can be z. */
-static void narrow(pv_slow *s, pv_op op, int x, int z, int b) {
+static void narrow(pv_mpfi_interpreter *s, pv_op op, int x, int z, int b) {
   s->result.empty = s->result.empty || !pv_precise_reverse(op, at(s, x), at(s, z), at(s, b));
 }
 
-static void meet(pv_slow *s, const pv_instruction *i) {
+static void meet(pv_mpfi_interpreter *s, const pv_instruction *i) {
   mpfi_ptr bound = s->values[s->count];
   mpfi_set(bound, at(s, i->a));
   if (i->code == PV_MEET_BELOW) mpfr_set_inf(&bound->left, -1);
@@ -73,13 +74,13 @@ static void meet(pv_slow *s, const pv_instruction *i) {
   s->result.empty = !pv_precise_meet(at(s, i->z), bound);
 }
 
-static bool is_out_of_scope(pv_slow *s, const pv_instruction *i) {
+static bool is_out_of_scope(pv_mpfi_interpreter *s, const pv_instruction *i) {
   mpfi_srcptr guard = at(s, i->a);
   return mpfr_sgn(i->code == PV_IF_SURELY ? &guard->right : &guard->left) > 0;
 }
 
 /* Returns the last instruction that it has dealt with. */
-static const pv_instruction *execute(pv_slow *s, const pv_instruction *i) {
+static const pv_instruction *execute(pv_mpfi_interpreter *s, const pv_instruction *i) {
   switch (i->code) {
   case PV_DO_COPY: mpfi_set(at(s, i->z), at(s, i->a)); break;
   case PV_DO_SIN_COS:
@@ -117,7 +118,7 @@ static const pv_instruction *execute(pv_slow *s, const pv_instruction *i) {
   return i;
 }
 
-pv_lane_result pv_slow_run(pv_slow *s, const pv_tape *tape, pv_interval *slots) {
+pv_lane_result pv_mpfi_interpret(pv_mpfi_interpreter *s, const pv_tape *tape, pv_interval *slots) {
   const int mode = fegetround();
   fesetround(FE_TONEAREST);
   s->slots = slots;

@@ -5,12 +5,14 @@
 #include "compile/tape.h"
 #include "kernel/lane_result.h"
 
-typedef struct pv_slow pv_slow;
+typedef struct pv_mpfi_interpreter pv_mpfi_interpreter;
 
-pv_slow *pv_slow_new(const pv_program *program, const pv_dag *dag, int bits, pv_error *error);
-void pv_slow_free(pv_slow *slow);
+pv_mpfi_interpreter *pv_mpfi_interpreter_new(const pv_program *program, const pv_dag *dag, int bits,
+                                             pv_error *error);
+void pv_mpfi_interpreter_free(pv_mpfi_interpreter *mpfi);
 
 /* Updates the slots, rounding outward. Works in any rounding mode. */
-pv_lane_result pv_slow_run(pv_slow *slow, const pv_tape *tape, pv_interval *slots);
+pv_lane_result pv_mpfi_interpret(pv_mpfi_interpreter *mpfi, const pv_tape *tape,
+                                 pv_interval *slots);
 
 #endif

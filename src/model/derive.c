@@ -1,4 +1,4 @@
-/* Symbolic derivatives, by one reverse sweep over each equation. */
+/* Symbolic derivatives, by one backward pass over each equation. */
 #include <string.h>
 
 #include "base/alloc.h"
@@ -109,24 +109,24 @@ static int by_second(pv_dag *dag, int z) {
 typedef struct {
   pv_dag *dag;
   pv_walk walk;
-  int *adjoints; /* for each node, the root's derivative by it; PV_ZERO between sweeps */
+  int *adjoints; /* for each node, the root's derivative by it; PV_ZERO between passes */
   size_t work;
   bool repeats; /* some node is used twice in one root */
   pv_partial *partials;
   size_t count, capacity;
-} sweep;
+} backward_pass;
 
-static bool start_sweeps(sweep *s, pv_dag *dag) {
-  *s = (sweep){.dag = dag, .adjoints = pv_alloc(dag->count, sizeof(int), dag->error)};
+static bool start_backward(backward_pass *s, pv_dag *dag) {
+  *s = (backward_pass){.dag = dag, .adjoints = pv_alloc(dag->count, sizeof(int), dag->error)};
   return pv_walk_init(&s->walk, dag, dag->error) && s->adjoints;
 }
 
-static void end_sweeps(sweep *s) {
+static void end_backward(backward_pass *s) {
   pv_walk_clear(&s->walk);
   free(s->adjoints);
 }
 
-static void pass_down(sweep *s, int z, int operand, int (*derivative)(pv_dag *, int)) {
+static void pass_down(backward_pass *s, int z, int operand, int (*derivative)(pv_dag *, int)) {
   if (operand == PV_NO_NODE || pv_dag_is_constant(s->dag, operand)) return;
   const int term = times(s->dag, s->adjoints[z], derivative(s->dag, z));
   s->repeats |= s->adjoints[operand] != PV_ZERO;
@@ -134,7 +134,7 @@ static void pass_down(sweep *s, int z, int operand, int (*derivative)(pv_dag *, 
 }
 
 /* Appends the root's partials, as those of `equation`. */
-static void differentiate(sweep *s, int root, int equation) {
+static void differentiate(backward_pass *s, int root, int equation) {
   pv_dag *dag = s->dag;
   pv_walk_restart(&s->walk);
   pv_walk_add(&s->walk, dag, root);
@@ -159,15 +159,15 @@ static void differentiate(sweep *s, int root, int equation) {
 }
 
 int pv_dag_derivative(pv_dag *dag, int node, int variable) {
-  sweep s;
+  backward_pass s;
   int derivative = PV_ZERO;
   bool total = true;
-  if (start_sweeps(&s, dag)) differentiate(&s, node, 0);
+  if (start_backward(&s, dag)) differentiate(&s, node, 0);
   for (size_t i = 0; i < s.count; i++)
     if (s.partials[i].variable == dag->nodes[variable].variable) derivative = s.partials[i].node;
   for (size_t i = 0; i < s.walk.count; i++) total &= !pv_may_be_rough(&dag->nodes[s.walk.order[i]]);
   free(s.partials);
-  end_sweeps(&s);
+  end_backward(&s);
   return total ? derivative : plus(dag, derivative, pv_dag_binary(dag, PV_MUL, PV_ZERO, node));
 }
 
@@ -178,7 +178,7 @@ static int by_variable(const void *first, const void *second) {
 
 /* Puts the equations in one variable first, so that elimination takes them as they are and a root
  * such as x = 0 stays exact. */
-static void put_simple_first(pv_model *model, sweep *s) {
+static void put_simple_first(pv_model *model, backward_pass *s) {
   const size_t e = (size_t)model->residual_count;
   int *places = pv_alloc(2 * e, sizeof(int), s->dag->error);
   if (!places) return;
@@ -213,8 +213,8 @@ bool pv_model_differentiate(pv_model *model, pv_error *error) {
     if (c.relation != PV_AT_MOST || centred)
       model->residuals[equation++] = minus(dag, c.left, c.right);
   }
-  sweep s;
-  if (start_sweeps(&s, dag) && pv_reserve(&s.partials, &s.capacity, 1, sizeof(pv_partial), error))
+  backward_pass s;
+  if (start_backward(&s, dag) && pv_reserve(&s.partials, &s.capacity, 1, sizeof(pv_partial), error))
     for (int i = 0; i < model->residual_count && pv_ok(error); i++)
       differentiate(&s, model->residuals[i], i);
   if (centred && !s.repeats) model->residual_count = 0, s.count = 0;
@@ -222,6 +222,6 @@ bool pv_model_differentiate(pv_model *model, pv_error *error) {
   if (s.partials) qsort(s.partials, s.count, sizeof(pv_partial), by_variable);
   model->partials = s.partials;
   model->partial_count = s.count;
-  end_sweeps(&s);
+  end_backward(&s);
   return pv_ok(error);
 }

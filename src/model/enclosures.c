@@ -3,13 +3,13 @@
 #include "base/alloc.h"
 #include "interval/precise.h"
 
-static mpfi_srcptr operand(const pv_values *v, int node) {
+static mpfi_srcptr operand(const pv_enclosures *v, int node) {
   return node == PV_NO_NODE ? NULL : v->of[node];
 }
 
 static pv_regularity lesser(pv_regularity a, pv_regularity b) { return a < b ? a : b; }
 
-void pv_values_compute(pv_values *v, int index) {
+void pv_enclosures_compute(pv_enclosures *v, int index) {
   const pv_node *node = &v->dag->nodes[index];
   pv_regularity regularity =
       lesser(v->regularity[node->a], node->b == PV_NO_NODE ? PV_SMOOTH : v->regularity[node->b]);
@@ -25,25 +25,25 @@ void pv_values_compute(pv_values *v, int index) {
   v->regularity[index] = regularity;
 }
 
-bool pv_values_init(pv_values *v, const pv_dag *dag, int bits, pv_error *error) {
-  *v = (pv_values){dag, pv_alloc(dag->count, sizeof(mpfi_t), error),
-                   pv_alloc(dag->count, sizeof(pv_regularity), error)};
+bool pv_enclosures_init(pv_enclosures *v, const pv_dag *dag, int bits, pv_error *error) {
+  *v = (pv_enclosures){dag, pv_alloc(dag->count, sizeof(mpfi_t), error),
+                       pv_alloc(dag->count, sizeof(pv_regularity), error)};
   for (size_t i = 0; v->of && i < dag->count; i++) mpfi_init2(v->of[i], bits);
   if (!v->of || !v->regularity) return false;
   for (size_t i = 0; i < dag->count; i++) {
     const pv_node *node = &dag->nodes[i];
     v->regularity[i] = PV_SMOOTH;
     if (node->precise && node->kind == PV_NODE_OPERATION)
-      pv_values_compute(v, (int)i);
+      pv_enclosures_compute(v, (int)i);
     else if (node->precise)
       pv_node_enclose(node, v->of[i], operand(v, node->a), operand(v, node->b));
   }
   return true;
 }
 
-void pv_values_clear(pv_values *v) {
+void pv_enclosures_clear(pv_enclosures *v) {
   for (size_t i = 0; v->of && i < v->dag->count; i++) mpfi_clear(v->of[i]);
   free(v->of);
   free(v->regularity);
-  *v = (pv_values){0};
+  *v = (pv_enclosures){0};
 }

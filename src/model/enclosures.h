@@ -8,13 +8,13 @@ typedef struct {
   const pv_dag *dag;
   mpfi_t *of;
   pv_regularity *regularity; /* of the node and of all under it */
-} pv_values;
+} pv_enclosures;
 
 /* Encloses the constants. Clear the values after a failure too. */
-bool pv_values_init(pv_values *values, const pv_dag *dag, int bits, pv_error *error);
-void pv_values_clear(pv_values *values);
+bool pv_enclosures_init(pv_enclosures *values, const pv_dag *dag, int bits, pv_error *error);
+void pv_enclosures_clear(pv_enclosures *values);
 
 /* Evaluates an operation from its operands' values. */
-void pv_values_compute(pv_values *values, int node);
+void pv_enclosures_compute(pv_enclosures *values, int node);
 
 #endif

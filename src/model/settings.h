@@ -9,17 +9,17 @@ typedef enum { PV_STRATEGY_AUTO, PV_STRATEGY_PAPER } pv_strategy;
 
 extern const char *const pv_strategy_names[]; /* ends with NULL */
 
-enum { PV_MAX_STAGES = 64, PV_MIN_PRECISION = 53, PV_MAX_PRECISION = 65536 };
+enum { PV_MAX_LEVELS = 64, PV_MIN_PRECISION = 53, PV_MAX_PRECISION = 65536 };
 
 typedef struct {
   pv_strategy strategy;
   double rel_eps;
   int precision;             /* in bits; 0 for the lanes */
-  int stages;                /* one, plus one for each refinement */
-  double eps[PV_MAX_STAGES]; /* falling; each stage searches the boundary boxes of the last */
+  int levels;                /* one, plus one for each refinement */
+  double eps[PV_MAX_LEVELS]; /* falling; each level searches the boundary boxes of the last */
 } pv_settings;
 
-static inline double pv_final_eps(const pv_settings *s) { return s->eps[s->stages - 1]; }
+static inline double pv_final_eps(const pv_settings *s) { return s->eps[s->levels - 1]; }
 
 double pv_default_eps(const pv_model *model);
 double pv_default_rel_eps(const pv_model *model, double eps);

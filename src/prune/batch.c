@@ -9,7 +9,7 @@ static void destroy(void *state) {
   pv_sharpener_free(s->sharpener);
   free(s->contracting.cells);
   free(s->waiting.cells);
-  pv_slow_free(s->slow);
+  pv_mpfi_interpreter_free(s->mpfi);
   free(s->one_box);
   free(s->idle);
   free(s->slots);
@@ -22,12 +22,13 @@ static void *create(const pv_plan *plan, pv_error *error) {
   const size_t n = (size_t)plan->model->n, batch = pv_plan_batch(plan);
   *s = (pv_stages){.plan = plan,
                    .n = n,
-                   .slots = pv_machine_new(&plan->program, error),
+                   .slots = pv_slots_new(&plan->program, error),
                    .idle = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
                    .sharpener = plan->shaving.groups ? pv_sharpener_new(plan, error) : NULL,
                    .newton = plan->newton ? pv_newton_new(plan, error) : NULL};
   if (plan->settings.precision) {
-    s->slow = pv_slow_new(&plan->program, &plan->model->dag, plan->settings.precision, error);
+    s->mpfi =
+        pv_mpfi_interpreter_new(&plan->program, &plan->model->dag, plan->settings.precision, error);
     s->one_box = pv_alloc((size_t)plan->program.slots, sizeof(pv_interval), error);
   }
   if (pv_ok(error) && pv_pool_init(&s->contracting, n + 1, batch, error) &&
@@ -95,7 +96,7 @@ static pv_lane_result result_of(pv_flags flags, size_t i) {
 
 static bool run(const pv_program *program, const pv_tape *tape, pv_interval *values,
                 pv_lane_result *results, size_t total, pv_error *error) {
-  pv_slot *slots = pv_machine_new(program, error);
+  pv_slot *slots = pv_slots_new(program, error);
   if (!slots) return false;
   const size_t width = (size_t)program->slots;
   for (size_t first = 0; first < total; first += PV_GROUP_LANES) {
@@ -104,7 +105,7 @@ static bool run(const pv_program *program, const pv_tape *tape, pv_interval *val
     for (size_t i = 0; i < count; i++)
       for (size_t j = 0; j < width; j++)
         iv_set_lane(&slots[j][i / PV_LANES], i % PV_LANES, group[i * width + j]);
-    const pv_flags flags = pv_machine_run(slots, tape, count);
+    const pv_flags flags = pv_interpret(slots, tape, count);
     for (size_t i = 0; i < count; i++) {
       results[first + i] = result_of(flags, i);
       for (size_t j = 0; j < width; j++)

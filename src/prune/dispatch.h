@@ -2,8 +2,8 @@
 #ifndef PV_PRUNE_DISPATCH_H
 #define PV_PRUNE_DISPATCH_H
 
-#include "prune/split.h"
 #include "kernel/lane_result.h"
+#include "prune/split.h"
 
 typedef struct {
   const char *name;

@@ -8,7 +8,7 @@ typedef struct {
   vec mid, rad;
 } ball;
 
-struct pv_linear {
+struct pv_gauss_seidel {
   const pv_plan *plan;
   size_t n, e, m; /* variables, equations, candidates */
   ball *partials, *residuals;
@@ -21,30 +21,30 @@ struct pv_linear {
   pv_sparse *sparse; /* if the plan has a use for it */
 };
 
-pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) {
+pv_gauss_seidel *pv_gauss_seidel_new(const pv_plan *plan, pv_error *error) {
   const size_t n = (size_t)plan->model->n, e = (size_t)plan->model->e,
                m = (size_t)plan->candidate_count;
-  pv_linear *l = pv_alloc(1, sizeof *l, error);
+  pv_gauss_seidel *l = pv_alloc(1, sizeof *l, error);
   if (!l) return NULL;
-  *l = (pv_linear){.plan = plan,
-                   .n = n,
-                   .e = e,
-                   .m = m,
-                   .partials = pv_alloc(plan->model->partial_count, sizeof(ball), error),
-                   .residuals = pv_alloc(e, sizeof(ball), error),
-                   .box = pv_alloc(n, sizeof(ball), error),
-                   .reduced = pv_alloc_untouched(plan->dense ? e * m : 0, sizeof(vec), error),
-                   .inverse = pv_alloc_untouched(plan->dense ? e * e : 0, sizeof(vec), error),
-                   .sparse = plan->sparse ? pv_sparse_new(plan, error) : NULL,
-                   .pivots = pv_alloc(e, sizeof(vec), error),
-                   .notes = pv_alloc(3 * n, sizeof(vec), error),
-                   .is_pivot = pv_alloc(m, sizeof(mask), error)};
+  *l = (pv_gauss_seidel){.plan = plan,
+                         .n = n,
+                         .e = e,
+                         .m = m,
+                         .partials = pv_alloc(plan->model->partial_count, sizeof(ball), error),
+                         .residuals = pv_alloc(e, sizeof(ball), error),
+                         .box = pv_alloc(n, sizeof(ball), error),
+                         .reduced = pv_alloc_untouched(plan->dense ? e * m : 0, sizeof(vec), error),
+                         .inverse = pv_alloc_untouched(plan->dense ? e * e : 0, sizeof(vec), error),
+                         .sparse = plan->sparse ? pv_sparse_new(plan, error) : NULL,
+                         .pivots = pv_alloc(e, sizeof(vec), error),
+                         .notes = pv_alloc(3 * n, sizeof(vec), error),
+                         .is_pivot = pv_alloc(m, sizeof(mask), error)};
   if (pv_ok(error)) return l;
-  pv_linear_free(l);
+  pv_gauss_seidel_free(l);
   return NULL;
 }
 
-void pv_linear_free(pv_linear *l) {
+void pv_gauss_seidel_free(pv_gauss_seidel *l) {
   if (!l) return;
   free(l->partials);
   free(l->residuals);
@@ -66,7 +66,7 @@ PV_INLINE ball ball_around(ivec a, vec *spread) {
 }
 
 /* Returns the lanes in which everything is bounded. */
-PV_INLINE mask load(const pv_linear *l, pv_slot *slots, size_t v) {
+PV_INLINE mask load(const pv_gauss_seidel *l, pv_slot *slots, size_t v) {
   const pv_program *program = &l->plan->program;
   vec spread = vec_zero();
   for (size_t j = 0; j < l->n; j++) l->box[j] = ball_around(slots[j][v], &spread);
@@ -77,7 +77,7 @@ PV_INLINE mask load(const pv_linear *l, pv_slot *slots, size_t v) {
   return vec_lt(spread, vec_set(INFINITY));
 }
 
-PV_INLINE void start_elimination(const pv_linear *l) {
+PV_INLINE void start_elimination(const pv_gauss_seidel *l) {
   const pv_plan *plan = l->plan;
   for (size_t i = 0; i < l->e; i++) {
     for (size_t c = 0; c < l->m; c++) l->reduced[i * l->m + c] = vec_zero();
@@ -92,7 +92,7 @@ PV_INLINE void start_elimination(const pv_linear *l) {
 
 /* Gauss-Jordan elimination in which row k picks its largest entry. C need not be accurate, but the
  * pivots must differ: a pivot's column becomes 0 or NaN in the other rows, which are not picked. */
-PV_INLINE void eliminate(const pv_linear *l, size_t k) {
+PV_INLINE void eliminate(const pv_gauss_seidel *l, size_t k) {
   const size_t e = l->e, m = l->m;
   const int *candidates = l->plan->candidates;
   vec *row = l->reduced + k * m, *row_inverse = l->inverse + k * e;
@@ -142,7 +142,7 @@ typedef struct {
 
 /* Row k reads r + d (p - w)[pivot] + the sum over other j of a[j] (p - w)[j] = 0. Each other term
  * is at most |a[j]| times the radius of variable j. The first notes are set to each |a[j]|. */
-PV_INLINE solution solve_row(const pv_linear *l, size_t k, const unsigned *solved) {
+PV_INLINE solution solve_row(const pv_gauss_seidel *l, size_t k, const unsigned *solved) {
   const pv_partial *partials = l->plan->model->partials;
   const size_t *column_ends = l->plan->column_ends;
   const vec *c = l->inverse + k * l->e, pivot = l->pivots[k];
@@ -171,8 +171,8 @@ PV_INLINE solution solve_row(const pv_linear *l, size_t k, const unsigned *solve
 }
 
 /* Returns the lanes in which the image is in its domain. */
-PV_INLINE mask store_image(const pv_linear *l, pv_slot *slots, size_t v, vec pivot, mask lanes,
-                           ivec offset) {
+PV_INLINE mask store_image(const pv_gauss_seidel *l, pv_slot *slots, size_t v, vec pivot,
+                           mask lanes, ivec offset) {
   mask inside = lanes;
   for (size_t c = 0; c < l->m; c++) {
     const int j = l->plan->candidates[c];
@@ -186,7 +186,7 @@ PV_INLINE mask store_image(const pv_linear *l, pv_slot *slots, size_t v, vec piv
 }
 
 /* Other lanes keep their slots. */
-PV_INLINE pv_step dense_step(const pv_linear *l, pv_slot *slots, size_t v, unsigned lanes,
+PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v, unsigned lanes,
                              unsigned *solved, const vec *eps) {
   pv_step step = {.valid = lanes, .regular = lanes};
   if (!lanes) return step;
@@ -217,7 +217,7 @@ PV_INLINE pv_step dense_step(const pv_linear *l, pv_slot *slots, size_t v, unsig
 
 /* Without preconditioning an image can be far too wide. Whether to pay for that instead: only a
  * narrow box is worth it, and not if the image is good. */
-static bool wants_dense_step(const pv_linear *l, unsigned lane, pv_sparse_result sparse) {
+static bool wants_dense_step(const pv_gauss_seidel *l, unsigned lane, pv_sparse_result sparse) {
   double radius = 0, image = 0, size = 1;
   for (size_t c = 0; c < l->m; c++) {
     const ball *own = &l->box[l->plan->candidates[c]];
@@ -230,7 +230,7 @@ static bool wants_dense_step(const pv_linear *l, unsigned lane, pv_sparse_result
          (sparse.too_full || (!good && radius <= pv_larger(1e-3 * size, l->plan->settings.eps[0])));
 }
 
-static pv_step sparse_steps(const pv_linear *l, pv_slot *slots, size_t v, unsigned lanes,
+static pv_step sparse_steps(const pv_gauss_seidel *l, pv_slot *slots, size_t v, unsigned lanes,
                             unsigned *dense) {
   pv_step step = {0};
   *dense = 0;
@@ -248,36 +248,37 @@ static pv_step sparse_steps(const pv_linear *l, pv_slot *slots, size_t v, unsign
   return step;
 }
 
-pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
-                       unsigned *solved, const vec *eps) {
-  const pv_linear copy = *linear, *l = &copy; /* which no store can alias */
+pv_step pv_gauss_seidel_step(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t v,
+                             unsigned lanes, unsigned *solved, const vec *eps) {
+  const pv_gauss_seidel copy = *gauss_seidel, *l = &copy; /* which no store can alias */
   lanes &= mask_bits(load(l, slots, v));
   for (size_t j = 0; j < l->n; j++) solved[j] = 0;
   for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[l->plan->candidates[c]] = PV_ALL_LANES;
-  const pv_step sparse = l->sparse ? sparse_steps(linear, slots, v, lanes, &lanes) : (pv_step){0};
+  const pv_step sparse =
+      l->sparse ? sparse_steps(gauss_seidel, slots, v, lanes, &lanes) : (pv_step){0};
   const pv_step dense = dense_step(l, slots, v, lanes, solved, eps);
   return (pv_step){dense.valid | sparse.valid, dense.regular | sparse.regular,
                    vec_select(mask_from_bits(lanes), dense.noise, sparse.noise), dense.advice};
 }
 
-vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states) {
-  const pv_plan *plan = linear->plan;
+vec pv_gauss_seidel_smear(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t v, vec states) {
+  const pv_plan *plan = gauss_seidel->plan;
   const pv_partial *partials = plan->model->partials;
-  vec *sums = linear->pivots, best = vec_zero(), choice = vec_zero();
-  for (size_t i = 0; i < linear->e; i++) sums[i] = vec_set(0x1p-900);
+  vec *sums = gauss_seidel->pivots, best = vec_zero(), choice = vec_zero();
+  for (size_t i = 0; i < gauss_seidel->e; i++) sums[i] = vec_set(0x1p-900);
   for (size_t t = 0; t < plan->model->partial_count; t++) {
     const ivec partial = slots[plan->program.partial_slots[t]][v];
     const vec width = iv_width(slots[partials[t].variable][v]),
               range = iv_magnitude(partial) * width;
-    linear->partials[t].rad = iv_width(partial) * width + 0.01 * range;
+    gauss_seidel->partials[t].rad = iv_width(partial) * width + 0.01 * range;
     sums[partials[t].equation] += range;
   }
   vec total = vec_zero();
-  for (size_t i = 0; i < linear->e; i++) total += sums[i], sums[i] = 1.0 / sums[i];
-  for (size_t j = 0, t = 0; j < linear->n; j++) {
+  for (size_t i = 0; i < gauss_seidel->e; i++) total += sums[i], sums[i] = 1.0 / sums[i];
+  for (size_t j = 0, t = 0; j < gauss_seidel->n; j++) {
     vec share = vec_zero();
     for (; t < plan->column_ends[j]; t++)
-      share += linear->partials[t].rad * sums[partials[t].equation];
+      share += gauss_seidel->partials[t].rad * sums[partials[t].equation];
     choice = vec_select(vec_lt(best, share), (vec)((vec_bits){0} + j), choice);
     best = vec_max(share, best);
   }

@@ -10,7 +10,7 @@
 #include "kernel/interpreter.h"
 #include "prune/plan.h"
 
-typedef struct pv_linear pv_linear;
+typedef struct pv_gauss_seidel pv_gauss_seidel;
 
 typedef struct {
   unsigned valid;   /* lanes in which the step could be made; others have no results */
@@ -19,20 +19,22 @@ typedef struct {
   vec advice;       /* if it was asked for; see split.h */
 } pv_step;
 
-pv_linear *pv_linear_new(const pv_plan *plan, pv_error *error) PV_PER_ISA(pv_linear_new);
-void pv_linear_free(pv_linear *linear) PV_PER_ISA(pv_linear_free);
+pv_gauss_seidel *pv_gauss_seidel_new(const pv_plan *plan, pv_error *error)
+    PV_PER_ISA(pv_gauss_seidel_new);
+void pv_gauss_seidel_free(pv_gauss_seidel *gauss_seidel) PV_PER_ISA(pv_gauss_seidel_free);
 
 /* Works on these lanes of vector v of the slots, which hold W, the residuals at iv_midpoint(W), and
  * the partials over W. Sets solved[j] to the lanes that solve for variable j, and in those lanes
  * replaces it by its image, which holds that coordinate of every zero in W. Unless `eps` is NULL it
  * also gives advice. */
-pv_step pv_linear_step(pv_linear *linear, pv_slot *slots, size_t v, unsigned lanes,
-                       unsigned *solved, const vec *eps) PV_PER_ISA(pv_linear_step);
+pv_step pv_gauss_seidel_step(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t v,
+                             unsigned lanes, unsigned *solved, const vec *eps)
+    PV_PER_ISA(pv_gauss_seidel_step);
 
 /* From the same slots: the search states, with the variable to split next set to the one that is to
  * blame for most of the equations' ranges, where those are bounded. Its linear part hardly counts,
  * since the relaxation is exact in that. */
-vec pv_linear_smear(pv_linear *linear, pv_slot *slots, size_t v, vec states)
-    PV_PER_ISA(pv_linear_smear);
+vec pv_gauss_seidel_smear(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t v, vec states)
+    PV_PER_ISA(pv_gauss_seidel_smear);
 
 #endif

@@ -10,7 +10,7 @@
 enum { MAX_STEPS = 64, NOISY_STEPS = 6 };
 
 struct pv_newton {
-  pv_linear *linear;
+  pv_gauss_seidel *gauss_seidel;
   pv_slot *before;  /* W as it went into the step */
   pv_slot *box;     /* the box, narrowed by the images */
   unsigned *solved; /* for each vector of the group, and each variable, lanes */
@@ -29,7 +29,7 @@ pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) {
   pv_newton *newton = pv_alloc(1, sizeof *newton, error);
   if (!newton) return NULL;
   *newton = (pv_newton){
-      .linear = pv_linear_new(plan, error),
+      .gauss_seidel = pv_gauss_seidel_new(plan, error),
       .before = pv_alloc(n, sizeof(pv_slot), error),
       .box = pv_alloc(n, sizeof(pv_slot), error),
       .solved = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
@@ -41,7 +41,7 @@ pv_newton *pv_newton_new(const pv_plan *plan, pv_error *error) {
 
 void pv_newton_free(pv_newton *newton) {
   if (!newton) return;
-  pv_linear_free(newton->linear);
+  pv_gauss_seidel_free(newton->gauss_seidel);
   free(newton->before);
   free(newton->box);
   free(newton->solved);
@@ -114,8 +114,8 @@ PV_INLINE comparison compare(pv_stages *s, pv_columns from, size_t v, mask valid
 
 PV_INLINE vec eps_of(const pv_settings *settings, vec states) {
   vec eps = vec_set(settings->eps[0]);
-  for (unsigned lane = 0; settings->stages > 1 && lane < PV_LANES; lane++)
-    eps[lane] = settings->eps[pv_state_of(((vec_bits)states)[lane]).stage % PV_MAX_STAGES];
+  for (unsigned lane = 0; settings->levels > 1 && lane < PV_LANES; lane++)
+    eps[lane] = settings->eps[pv_state_of(((vec_bits)states)[lane]).level % PV_MAX_LEVELS];
   return eps;
 }
 
@@ -127,15 +127,16 @@ PV_INLINE judgement judge(pv_stages *s, pv_columns from, size_t v, unsigned live
   const vec state =
       first && s->sharpener
           ? vec_select(mask_from_bits(smooth),
-                       pv_linear_smear(s->newton->linear, s->slots, v, head.nlo), head.nlo)
+                       pv_gauss_seidel_smear(s->newton->gauss_seidel, s->slots, v, head.nlo),
+                       head.nlo)
           : head.nlo;
   const progress last = first ? (progress){state, vec_set(INFINITY), vec_zero(), vec_zero()}
                               : (progress){head.nlo, head.hi, tail.nlo, tail.hi};
   const unsigned known = square ? mask_bits(vec_lt(vec_zero(), last.verdict)) : 0;
   const bool advise = first && s->plan->advised;
   const vec eps = advise ? eps_of(&s->plan->settings, state) : vec_zero();
-  const pv_step step = pv_linear_step(s->newton->linear, s->slots, v, smooth,
-                                      s->newton->solved + v * n, advise ? &eps : NULL);
+  const pv_step step = pv_gauss_seidel_step(s->newton->gauss_seidel, s->slots, v, smooth,
+                                            s->newton->solved + v * n, advise ? &eps : NULL);
   const comparison c = compare(s, from, v, mask_from_bits(step.valid), mask_from_bits(known));
 
   /* Hansen and Sengupta: if the image is in the interior of W in the solved variables, then for
@@ -220,10 +221,11 @@ static pv_lanes step_in_place(pv_stages *s, size_t count, pv_lanes lanes) {
   lanes &= evaluate(s, count);
   pv_lanes regular = 0;
   for (size_t v = 0; v < pv_vectors_for(count); v++)
-    regular |= (pv_lanes)pv_linear_step(s->newton->linear, s->slots, v, pv_lanes_of(lanes, v),
-                                        s->newton->solved + v * s->n, NULL)
-                   .regular
-               << v * PV_LANES;
+    regular |=
+        (pv_lanes)pv_gauss_seidel_step(s->newton->gauss_seidel, s->slots, v, pv_lanes_of(lanes, v),
+                                       s->newton->solved + v * s->n, NULL)
+            .regular
+        << v * PV_LANES;
   return regular;
 }
 

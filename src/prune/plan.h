@@ -8,7 +8,7 @@
 #include "compile/shaving.h"
 #include "model/settings.h"
 
-/* A width is narrow enough at `scale` times the stage's eps, or `relative` times its magnitude. */
+/* A width is narrow enough at `scale` times the level's eps, or `relative` times its magnitude. */
 typedef struct {
   double scale, relative;
 } pv_tolerance;
@@ -49,11 +49,11 @@ bool pv_plan_root(const pv_plan *plan, pv_boxes *boxes, pv_error *error);
 /* What travels with an open box. */
 typedef struct {
   int next; /* the variable at which round robin goes on */
-  int stage;
+  int level;
 } pv_state;
 
 static inline uint64_t pv_state_word(pv_state s) {
-  return (uint64_t)s.stage << 32 | (uint32_t)s.next;
+  return (uint64_t)s.level << 32 | (uint32_t)s.next;
 }
 static inline pv_state pv_state_of(uint64_t word) {
   return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff)};

@@ -92,7 +92,7 @@ void pv_stage_sharpen(pv_stages *s) {
     for (size_t j = 0; j < n; j++)
       box[j] = (pv_pair){from[2 * j * stride], from[(2 * j + 1) * stride]};
     const uint64_t state = pv_box_word(from, 2 * n * stride);
-    if (!sharpen(s, s->plan->settings.eps[pv_state_of(state).stage]) || !round_integers(s, box))
+    if (!sharpen(s, s->plan->settings.eps[pv_state_of(state).level]) || !round_integers(s, box))
       continue;
     double *to = pool->cells + pool->count++;
     for (size_t j = 0; j < n; j++)

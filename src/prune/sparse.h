@@ -8,8 +8,8 @@
 #ifndef PV_PRUNE_SPARSE_H
 #define PV_PRUNE_SPARSE_H
 
-#include "kernel/pair.h"
 #include "kernel/interpreter.h"
+#include "kernel/pair.h"
 #include "prune/plan.h"
 
 typedef struct pv_sparse pv_sparse;
@@ -25,7 +25,7 @@ typedef struct {
   double noise;
 } pv_sparse_result;
 
-/* Works on lane i of slots that are as pv_linear_step takes them, and all bounded. */
+/* Works on lane i of slots that are as pv_gauss_seidel_step takes them, and all bounded. */
 pv_sparse_result pv_sparse_step(pv_sparse *sparse, pv_slot *slots, size_t i)
     PV_PER_ISA(pv_sparse_step);
 

@@ -18,10 +18,10 @@ static double cut_of(const pv_plan *plan, double lo, double hi) {
   return lo >= 0 ? far : -far;
 }
 
-static bool is_wide(const pv_plan *plan, int stage, int j, double lo, double hi) {
+static bool is_wide(const pv_plan *plan, int level, int j, double lo, double hi) {
   const pv_tolerance tolerance = plan->tolerances[j];
   const double width = hi - lo;
-  return width > tolerance.scale * plan->settings.eps[stage] &&
+  return width > tolerance.scale * plan->settings.eps[level] &&
          (width > tolerance.relative * (hi > -lo ? hi : -lo) || width == INFINITY);
 }
 
@@ -60,7 +60,7 @@ static bool is_splittable(const pv_plan *plan, pv_state state, const pv_split_hi
                           const double *box) {
   const bool deferred = (hints->advice & pv_deferred_bit(j)) && marks(hints->solved, j, hints);
   return !deferred && !marks(hints->idle, j, hints) &&
-         is_wide(plan, state.stage, j, box[j], box[plan->model->n + j]);
+         is_wide(plan, state.level, j, box[j], box[plan->model->n + j]);
 }
 
 /* Round robin. */
@@ -81,7 +81,7 @@ static inline bool bisect_favourite(const pv_plan *plan, pv_state state,
     if (marks(hints->solved, k, hints) && is_splittable(plan, state, hints, k, box)) return false;
   const double beyond =
       hints->advice & PV_DOMINANT_BIT ? (box[n + j] - box[j]) * MOST_BELOW_EPS : 0;
-  return is_wide(plan, state.stage, j, box[j], box[n + j] + beyond) && bisect(plan, state, j, box);
+  return is_wide(plan, state.level, j, box[j], box[n + j] + beyond) && bisect(plan, state, j, box);
 }
 
 /* The unbounded variable that matters and reaches least far, or -1. While there is one, splitting
@@ -110,9 +110,9 @@ void pv_split(const pv_plan *plan, pv_state state, const pv_split_hints *hints,
           : bisect_favourite(plan, state, hints, box) || bisect_next(plan, state, hints, box)) {
     outcome->boxes[PV_OPEN].count += 2;
     outcome->branches++;
-  } else if (state.stage + 1 < plan->settings.stages) {
+  } else if (state.level + 1 < plan->settings.levels) {
     /* As if it had been stored, and read back to be refined: it makes no difference when. */
-    set_state(box, n, (pv_state){.stage = state.stage + 1});
+    set_state(box, n, (pv_state){.level = state.level + 1});
     outcome->boxes[PV_OPEN].count++;
   } else {
     pv_box_clear_tag(box, n);

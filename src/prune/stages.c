@@ -1,13 +1,13 @@
 /* What the stages share that is too large to inline. */
 #include "prune/stages.h"
 
-static pv_flags run_slowly(pv_stages *s, const pv_tape *tape, size_t count) {
+static pv_flags run_in_mpfi(pv_stages *s, const pv_tape *tape, size_t count) {
   const size_t width = (size_t)s->plan->program.slots;
   pv_flags flags = {.empty = ~pv_first_lanes(count)};
   for (size_t i = 0; i < count; i++) {
     for (size_t j = 0; j < width; j++)
       s->one_box[j] = iv_get_lane(&s->slots[j][i / PV_LANES], i % PV_LANES);
-    const pv_lane_result result = pv_slow_run(s->slow, tape, s->one_box);
+    const pv_lane_result result = pv_mpfi_interpret(s->mpfi, tape, s->one_box);
     for (size_t j = 0; j < width; j++)
       iv_set_lane(&s->slots[j][i / PV_LANES], i % PV_LANES, s->one_box[j]);
     flags.empty |= (pv_lanes)result.empty << i;
@@ -19,7 +19,7 @@ static pv_flags run_slowly(pv_stages *s, const pv_tape *tape, size_t count) {
 }
 
 pv_flags pv_stage_run(pv_stages *s, const pv_tape *tape, size_t count) {
-  return s->slow ? run_slowly(s, tape, count) : pv_machine_run(s->slots, tape, count);
+  return s->mpfi ? run_in_mpfi(s, tape, count) : pv_interpret(s->slots, tape, count);
 }
 
 static pv_lanes holding(pv_flags flags) { return ~(flags.empty | flags.undefined | flags.unsure); }

@@ -8,8 +8,8 @@
 #define PV_PRUNE_STAGES_H
 
 #include "kernel/interpreter.h"
-#include "prune/pool.h"
 #include "kernel/mpfi_interpreter.h"
+#include "prune/pool.h"
 #include "prune/split.h"
 
 typedef struct pv_newton pv_newton;
@@ -20,15 +20,15 @@ typedef struct {
   size_t n;
   pv_slot *slots;
   pv_pool contracting, waiting;
-  pv_sharpener *sharpener; /* NULL if the plan has no use for it */
-  pv_newton *newton;       /* NULL if the plan has no use for it */
-  pv_slow *slow;           /* NULL unless the plan has a precision */
-  pv_interval *one_box;    /* its slots */
-  unsigned *idle;          /* for each vector of the group, and each variable, lanes */
+  pv_sharpener *sharpener;   /* NULL if the plan has no use for it */
+  pv_newton *newton;         /* NULL if the plan has no use for it */
+  pv_mpfi_interpreter *mpfi; /* NULL unless the plan has a precision */
+  pv_interval *one_box;      /* its slots */
+  unsigned *idle;            /* for each vector of the group, and each variable, lanes */
   pv_outcome *outcome;
 } pv_stages;
 
-/* pv_machine_run on the stages' slots, at the plan's precision. */
+/* pv_interpret on the stages' slots, at the plan's precision. */
 pv_flags pv_stage_run(pv_stages *s, const pv_tape *tape, size_t count) PV_PER_ISA(pv_stage_run);
 
 /* The lanes in which every inequality is defined and holds on the whole box in the slots. */

@@ -4,27 +4,27 @@
 
 enum { MOST_BYTES = 16 << 20, GATHER_BYTES = 1 << 20 };
 
-static bool stays_whole(pv_census *c, const uint64_t *more) {
+static bool stays_whole(pv_gathered *c, const uint64_t *more) {
   c->count += more[PV_INNER] + more[PV_BOUNDARY];
   c->whole &= c->count <= MOST_BYTES / pv_box_bytes(c->boxes->n);
   return c->whole;
 }
 
-static void keep(void *census, pv_class kind, const pv_boxes *lot, pv_error *error) {
-  pv_boxes_append(&((pv_census *)census)->boxes[kind], lot->records, lot->count, error);
+static void keep(void *gathered, pv_class kind, const pv_boxes *lot, pv_error *error) {
+  pv_boxes_append(&((pv_gathered *)gathered)->boxes[kind], lot->records, lot->count, error);
 }
 
-bool pv_census_init(pv_census *c, const pv_model *model, pv_reader *reader, const pv_tally *stored,
-                    bool keeper, pv_error *error) {
+bool pv_gathered_init(pv_gathered *c, const pv_model *model, pv_reader *reader,
+                      const pv_tally *stored, bool keeper, pv_error *error) {
   const int n = model->n;
-  *c = (pv_census){.whole = pv_model_has_roots(model), .boxes = {{.n = n}, {.n = n}}};
+  *c = (pv_gathered){.whole = pv_model_has_roots(model), .boxes = {{.n = n}, {.n = n}}};
   if (!stays_whole(c, stored->counts) || !keeper) return true;
   for (int kind = 0; kind < PV_OPEN && pv_ok(error); kind++)
     if (stored->counts[kind]) pv_reader_scan(reader, (pv_class)kind, keep, c, error);
   return pv_ok(error);
 }
 
-void pv_census_clear(pv_census *c) {
+void pv_gathered_clear(pv_gathered *c) {
   for (int kind = 0; kind < PV_OPEN; kind++) pv_boxes_clear(&c->boxes[kind]);
   c->whole = false;
 }
@@ -47,7 +47,8 @@ static void gather(const pv_world *world, const pv_queue *own, pv_boxes *all, pv
   free(sent);
 }
 
-bool pv_census_add(pv_census *c, const pv_world *world, const pv_queue *results, pv_error *error) {
+bool pv_gathered_add(pv_gathered *c, const pv_world *world, const pv_queue *results,
+                     pv_error *error) {
   if (!c->whole) return true;
   uint64_t more[PV_OPEN] = {results[PV_INNER].count, results[PV_BOUNDARY].count};
   pv_world_sum(world, more, PV_OPEN);

@@ -9,16 +9,16 @@ typedef struct {
   bool whole;     /* it has every box so far; the same on all ranks */
   uint64_t count; /* likewise */
   pv_boxes boxes[PV_OPEN];
-} pv_census;
+} pv_gathered;
 
 /* Starts with the reader's boxes of each class that `stored` counts. Only a `keeper` reads them. */
-bool pv_census_init(pv_census *census, const pv_model *model, pv_reader *reader,
-                    const pv_tally *stored, bool keeper, pv_error *error);
-void pv_census_clear(pv_census *census);
+bool pv_gathered_init(pv_gathered *gathered, const pv_model *model, pv_reader *reader,
+                      const pv_tally *stored, bool keeper, pv_error *error);
+void pv_gathered_clear(pv_gathered *gathered);
 
 /* Collective. Adds each rank's inner and boundary boxes; or, if they are too many, keeps what it
  * has and is no longer whole. */
-bool pv_census_add(pv_census *census, const pv_world *world, const pv_queue *results,
-                   pv_error *error);
+bool pv_gathered_add(pv_gathered *gathered, const pv_world *world, const pv_queue *results,
+                     pv_error *error);
 
 #endif

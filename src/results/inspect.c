@@ -16,10 +16,11 @@ static bool is_same_version(const struct stat *a, const struct stat *b) {
 
 static void look_through(pv_reader *reader, const pv_header *header, pv_findings *findings,
                          pv_error *error) {
-  pv_census census;
-  if (pv_census_init(&census, header->model, reader, &header->tally, true, error) && census.whole)
-    pv_findings_init(findings, census.boxes, &header->settings, error);
-  pv_census_clear(&census);
+  pv_gathered gathered;
+  if (pv_gathered_init(&gathered, header->model, reader, &header->tally, true, error) &&
+      gathered.whole)
+    pv_findings_init(findings, gathered.boxes, &header->settings, error);
+  pv_gathered_clear(&gathered);
 }
 
 /* A run that ends deletes the parts of its last checkpoint. So a failure counts only if the file

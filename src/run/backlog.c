@@ -4,8 +4,8 @@
 #include "store/columns.h"
 
 bool pv_backlog_init(pv_backlog *b, const pv_world *world, pv_reader *reader, int n,
-                     const pv_tally *tally, int stages, bool refine, pv_error *error) {
-  *b = (pv_backlog){.reader = reader, .n = n, .stages = stages, .slice.n = n};
+                     const pv_tally *tally, int levels, bool refine, pv_error *error) {
+  *b = (pv_backlog){.reader = reader, .n = n, .levels = levels, .slice.n = n};
   for (int kind = refine ? PV_BOUNDARY : PV_OPEN; kind < PV_CLASSES; kind++) {
     uint64_t count;
     b->next[kind] = pv_world_share(world, tally->counts[kind], &count);
@@ -33,7 +33,7 @@ static bool damaged(pv_error *error) {
 /* The checksum comes only at the end, and Prune must not meet nonsense before that. */
 static bool is_sane(const pv_backlog *b, const double *box) {
   const pv_state state = pv_state_of(pv_box_tag(box, b->n, 0));
-  bool sane = (unsigned)state.next < (unsigned)b->n && state.stage < b->stages;
+  bool sane = (unsigned)state.next < (unsigned)b->n && state.level < b->levels;
   for (int j = 0; j < b->n; j++) sane &= box[j] <= box[b->n + j];
   return sane;
 }
@@ -49,7 +49,7 @@ bool pv_backlog_read(pv_backlog *b, size_t count, double *records, pv_error *err
     for (size_t i = 0; i < boxes.count; i++) {
       if (kind == PV_BOUNDARY)
         pv_box_set_tag(pv_boxes_at(&boxes, i), b->n, 0,
-                       pv_state_word((pv_state){.stage = b->stages - 1}));
+                       pv_state_word((pv_state){.level = b->levels - 1}));
       if (!is_sane(b, pv_boxes_at(&boxes, i))) return damaged(error);
     }
     records = pv_boxes_at(&boxes, boxes.count);

@@ -8,7 +8,7 @@
 
 typedef struct {
   pv_reader *reader; /* owned */
-  int n, stages;
+  int n, levels;
   uint64_t next[PV_CLASSES], end[PV_CLASSES]; /* rows: of the queue, and of a boundary to refine */
   uint64_t expected; /* what the checksums of all ranks' shares add up to */
   uint64_t taken;    /* the checksum of what this rank has read */
@@ -16,9 +16,9 @@ typedef struct {
 } pv_backlog;
 
 /* Takes over the reader, whose paving has this tally. With `refine`, its boundary boxes are open
- * again, in the last of `stages`. */
+ * again, in the last of `levels`. */
 bool pv_backlog_init(pv_backlog *backlog, const pv_world *world, pv_reader *reader, int n,
-                     const pv_tally *tally, int stages, bool refine, pv_error *error);
+                     const pv_tally *tally, int levels, bool refine, pv_error *error);
 void pv_backlog_clear(pv_backlog *backlog);
 
 uint64_t pv_backlog_count(const pv_backlog *backlog);

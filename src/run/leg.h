@@ -3,8 +3,8 @@
 #ifndef PV_RUN_LEG_H
 #define PV_RUN_LEG_H
 
-#include "run/backlog.h"
 #include "results/gather.h"
+#include "run/backlog.h"
 #include "run/solve.h"
 #include "store/output.h"
 
@@ -17,10 +17,11 @@ typedef struct {
   pv_header *header;
   pv_output output; /* if the request has one */
   bool resumed;     /* the open boxes come from the backlog, not from the model */
-  bool stale_parts; /* the folder has parts of an earlier paving, to sweep after the first commit */
+  bool
+      stale_parts; /* the folder has parts of an earlier paving, to delete after the first commit */
   pv_backlog backlog;
   pv_tally inherited; /* the finished boxes of earlier legs */
-  pv_census census;
+  pv_gathered gathered;
   uint64_t earlier_prunes;
 
   const pv_kernel *kernel;
@@ -45,11 +46,11 @@ bool pv_leg_equip(pv_leg *leg);
 /* Searches until it is done, or asked to stop. No box is in flight afterwards. */
 bool pv_leg_search(pv_leg *leg);
 
-/* Appends the finished boxes to the output and to the census. */
+/* Appends the finished boxes to the output and to those gathered on rank 0. */
 bool pv_leg_flush(pv_leg *leg, bool last);
 
-/* Not collective: shows the boxes of the census to the observer. */
-bool pv_leg_hand_over_census(pv_leg *leg);
+/* Not collective: shows the gathered boxes to the observer. */
+bool pv_leg_hand_over_gathered(pv_leg *leg);
 
 /* Commits a checkpoint, or at the `end` of a search with nothing left, the complete paving. */
 bool pv_leg_save(pv_leg *leg, bool end);

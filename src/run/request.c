@@ -1,8 +1,8 @@
 #include "run/request.h"
 
 #include "base/alloc.h"
-#include "syntax/read.h"
 #include "syntax/print.h"
+#include "syntax/read.h"
 
 bool pv_request_project(const pv_request *request, pv_model *model, pv_error *error) {
   if (!request->project) return true;
@@ -15,18 +15,18 @@ static pv_settings with_given_options(pv_settings settings, const pv_request *re
   if (request->strategy != PV_NOT_GIVEN) settings.strategy = (pv_strategy)request->strategy;
   if (request->precision) settings.precision = request->precision;
   if (request->rel_eps != PV_NOT_GIVEN) settings.rel_eps = request->rel_eps;
-  if (request->eps != PV_NOT_GIVEN) settings.eps[settings.stages - 1] = request->eps;
+  if (request->eps != PV_NOT_GIVEN) settings.eps[settings.levels - 1] = request->eps;
   return settings;
 }
 
 pv_settings pv_request_settings(const pv_request *request, const pv_model *model) {
   const double eps = request->eps != PV_NOT_GIVEN ? request->eps : pv_default_eps(model);
   return with_given_options(
-      (pv_settings){.rel_eps = pv_default_rel_eps(model, eps), .stages = 1, .eps = {eps}}, request);
+      (pv_settings){.rel_eps = pv_default_rel_eps(model, eps), .levels = 1, .eps = {eps}}, request);
 }
 
-static bool match_settings(const pv_settings *stored, const char *path, const pv_settings *wanted,
-                           pv_error *error) {
+static bool same_settings(const pv_settings *stored, const char *path, const pv_settings *wanted,
+                          pv_error *error) {
   if (stored->strategy != wanted->strategy)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --strategy %s, not %s", path,
                    pv_strategy_names[stored->strategy], pv_strategy_names[wanted->strategy]);
@@ -61,8 +61,8 @@ static char *declarations_of(const pv_model *model, pv_error *error) {
   return text;
 }
 
-static bool match_model(const pv_model *stored, const char *path, const pv_model *model,
-                        pv_error *error) {
+static bool same_model(const pv_model *stored, const char *path, const pv_model *model,
+                       pv_error *error) {
   char *old = declarations_of(stored, error), *wanted = declarations_of(model, error);
   if (pv_ok(error) && strcmp(old, wanted) != 0)
     pv_error_set(error, PV_BAD_INPUT, "%s was made from a different model", path);
@@ -77,27 +77,27 @@ static bool match_model(const pv_model *stored, const char *path, const pv_model
   return pv_ok(error);
 }
 
-bool pv_match_solve(const pv_header *stored, const char *path, const pv_model *model,
-                    const pv_settings *settings, pv_error *error) {
-  return match_model(stored->model, path, model, error) &&
-         match_settings(&stored->settings, path, settings, error);
+bool pv_request_fits_solve(const pv_header *stored, const char *path, const pv_model *model,
+                           const pv_settings *settings, pv_error *error) {
+  return same_model(stored->model, path, model, error) &&
+         same_settings(&stored->settings, path, settings, error);
 }
 
-bool pv_match_resume(pv_header *stored, const char *path, const pv_request *request,
-                     pv_error *error) {
+bool pv_request_fits_resume(pv_header *stored, const char *path, const pv_request *request,
+                            pv_error *error) {
   if (request->project) {
     pv_model *model = pv_model_parse(path, stored->model->source, error);
     if (model && pv_request_project(request, model, error))
-      match_model(stored->model, path, model, error);
+      same_model(stored->model, path, model, error);
     pv_model_free(model);
   }
   pv_settings *settings = &stored->settings;
   if (request->eps != PV_NOT_GIVEN && request->eps < pv_final_eps(settings)) {
-    if (settings->stages == PV_MAX_STAGES)
+    if (settings->levels == PV_MAX_LEVELS)
       return PV_FAIL(error, PV_BAD_INPUT, "%s has been refined %d times, which is the limit", path,
-                     PV_MAX_STAGES - 1);
-    settings->eps[settings->stages++] = request->eps;
+                     PV_MAX_LEVELS - 1);
+    settings->eps[settings->levels++] = request->eps;
   }
   const pv_settings wanted = with_given_options(*settings, request);
-  return pv_ok(error) && match_settings(settings, path, &wanted, error);
+  return pv_ok(error) && same_settings(settings, path, &wanted, error);
 }

@@ -11,12 +11,12 @@ pv_settings pv_request_settings(const pv_request *request, const pv_model *model
 
 /* For `solve --resume`: the stored model and settings must be these. Layout and comments may
  * differ. */
-bool pv_match_solve(const pv_header *stored, const char *path, const pv_model *model,
-                    const pv_settings *settings, pv_error *error);
+bool pv_request_fits_solve(const pv_header *stored, const char *path, const pv_model *model,
+                           const pv_settings *settings, pv_error *error);
 
-/* For `resume`: the options given must be the stored ones, except that a smaller eps adds a stage
+/* For `resume`: the options given must be the stored ones, except that a smaller eps adds a level
  * to the header's settings. */
-bool pv_match_resume(pv_header *stored, const char *path, const pv_request *request,
-                     pv_error *error);
+bool pv_request_fits_resume(pv_header *stored, const char *path, const pv_request *request,
+                            pv_error *error);
 
 #endif

@@ -27,21 +27,21 @@ static bool read_source(void *context, uint64_t first, size_t count, double *rec
   return true;
 }
 
-bool pv_leg_hand_over_census(pv_leg *leg) {
+bool pv_leg_hand_over_gathered(pv_leg *leg) {
   const pv_observer *o = leg->observer;
   for (int kind = 0; kind < PV_OPEN && o->boxes; kind++)
-    if (leg->census.boxes[kind].count &&
-        !o->boxes(o->context, (pv_class)kind, &leg->census.boxes[kind], leg->error))
+    if (leg->gathered.boxes[kind].count &&
+        !o->boxes(o->context, (pv_class)kind, &leg->gathered.boxes[kind], leg->error))
       return false;
   return true;
 }
 
-/* The boxes of a census wait, since some may turn out to hold the same root. */
+/* The boxes that are gathered wait, since some may turn out to hold the same root. */
 static bool hand_over(pv_leg *leg, const pv_queue *results) {
   enum { LOT = 256 };
-  if (leg->census.whole) return true;
-  pv_leg_hand_over_census(leg);
-  pv_census_clear(&leg->census);
+  if (leg->gathered.whole) return true;
+  pv_leg_hand_over_gathered(leg);
+  pv_gathered_clear(&leg->gathered);
   const pv_observer *o = leg->observer;
   if (!o->boxes) return pv_world_agree(&leg->world, leg->error);
   pv_boxes lot = {.n = results->n};
@@ -59,7 +59,7 @@ static bool hand_over(pv_leg *leg, const pv_queue *results) {
 bool pv_leg_flush(pv_leg *leg, bool last) {
   const pv_queue *results = pv_search_take_results(leg->search);
   bool written =
-      pv_census_add(&leg->census, &leg->world, results, leg->error) && hand_over(leg, results);
+      pv_gathered_add(&leg->gathered, &leg->world, results, leg->error) && hand_over(leg, results);
   for (int kind = 0; kind < PV_OPEN && written && leg->request->output; kind++) {
     const pv_stream boxes = {results[kind].count, read_source, &(source){.queue = &results[kind]}};
     written =
@@ -116,7 +116,7 @@ static void note_time(pv_leg *leg) {
 static bool commit(pv_leg *leg) {
   note_time(leg);
   if (!pv_output_commit(&leg->output, leg->header, leg->error)) return false;
-  if (leg->stale_parts || leg->header->complete) pv_output_sweep(&leg->output, leg->header);
+  if (leg->stale_parts || leg->header->complete) pv_output_tidy(&leg->output, leg->header);
   leg->stale_parts = false;
   return true;
 }
@@ -139,11 +139,11 @@ static bool read_boxes(void *context, uint64_t first, size_t count, double *reco
   return true;
 }
 
-/* Where a root was found twice, the census without the second box takes the place of all that has
- * been written. Until that is committed, the last checkpoint stands. */
+/* Where a root was found twice, the gathered boxes without the second one take the place of all
+ * that has been written. Until that is committed, the last checkpoint stands. */
 static bool keep_each_root_once(pv_leg *leg, pv_tally *found) {
-  pv_boxes *boxes = leg->census.boxes;
-  if (!leg->census.whole) {
+  pv_boxes *boxes = leg->gathered.boxes;
+  if (!leg->gathered.whole) {
     if (leg->plan.square && found->counts[PV_INNER] > 1)
       pv_leg_warn(leg,
                   "there are too many boxes to look through, so a root may have more than one");
@@ -177,8 +177,8 @@ static bool store(pv_leg *leg, const pv_queue *queue, pv_tally found, bool finis
   const uint64_t backlog_row = pv_world_offset(&leg->world, count) + queue->count;
   source open = {queue, &leg->backlog, 0};
   header->statistics.checkpoints++;
-  return pv_output_stage(&leg->output, header, (pv_stream){count, read_source, &open},
-                         leg->error) &&
+  return pv_output_write_queue(&leg->output, header, (pv_stream){count, read_source, &open},
+                               leg->error) &&
          check_stored(leg, found) && commit(leg) &&
          pv_backlog_move(&leg->backlog, &leg->world, leg->output.path, header, backlog_row, backlog,
                          open.backlog_checksum, leg->error);

@@ -50,13 +50,13 @@ pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_ob
            pv_leg_save(&leg, true) && !result->complete)
     pv_error_set(error, PV_STOPPED, "stopped early");
   *findings = (pv_findings){0};
-  if (error->status == PV_STOPPED) pv_leg_hand_over_census(&leg);
-  if (pv_ok(error) && leg.census.whole) {
-    pv_leg_hand_over_census(&leg);
-    pv_findings_init(findings, leg.census.boxes, &result->settings, error);
+  if (error->status == PV_STOPPED) pv_leg_hand_over_gathered(&leg);
+  if (pv_ok(error) && leg.gathered.whole) {
+    pv_leg_hand_over_gathered(&leg);
+    pv_findings_init(findings, leg.gathered.boxes, &result->settings, error);
     pv_world_agree(world, error);
   }
-  pv_census_clear(&leg.census);
+  pv_gathered_clear(&leg.gathered);
   pv_backlog_clear(&leg.backlog);
   pv_output_close(&leg.output);
   pv_cluster_free(leg.cluster);

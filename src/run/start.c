@@ -4,11 +4,11 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/path.h"
-#include "world/node.h"
-#include "syntax/source.h"
 #include "run/leg.h"
 #include "run/request.h"
 #include "syntax/read.h"
+#include "syntax/source.h"
+#include "world/node.h"
 
 #define MIB ((size_t)1 << 20)
 
@@ -58,7 +58,7 @@ static bool claim_output(pv_leg *leg, bool *in_place) {
     return PV_FAIL(leg->error, PV_BAD_INPUT, "%s exists: replace it with --force%s", r->output,
                    r->model ? ", or continue it with --resume" : "");
   leg->stale_parts = leg->output.exists;
-  if (!leg->output.exists) pv_output_sweep(&leg->output, NULL);
+  if (!leg->output.exists) pv_output_tidy(&leg->output, NULL);
   return true;
 }
 
@@ -96,9 +96,9 @@ static bool copy_inherited(pv_leg *leg) {
   return pv_ok(leg->error);
 }
 
-static bool take_census(pv_leg *leg) {
-  pv_census_init(&leg->census, leg->header->model, leg->backlog.reader, &leg->inherited,
-                 leg->world.rank == 0, leg->error);
+static bool start_gathering(pv_leg *leg) {
+  pv_gathered_init(&leg->gathered, leg->header->model, leg->backlog.reader, &leg->inherited,
+                   leg->world.rank == 0, leg->error);
   return agree(leg);
 }
 
@@ -109,25 +109,26 @@ static bool load_checkpoint(pv_leg *leg, bool in_place) {
   memset(header, 0, sizeof *header);
   pv_reader *reader = leg->backlog.reader =
       pv_reader_open(path, header, leg->world.rank == 0, leg->error);
-  const int stages = header->settings.stages;
-  if (reader && r->model) pv_match_solve(header, path, wanted.model, &wanted.settings, leg->error);
-  if (reader && !r->model) pv_match_resume(header, path, r, leg->error);
+  const int levels = header->settings.levels;
+  if (reader && r->model)
+    pv_request_fits_solve(header, path, wanted.model, &wanted.settings, leg->error);
+  if (reader && !r->model) pv_request_fits_resume(header, path, r, leg->error);
   pv_header_clear(&wanted);
   if (!agree(leg) || !verify(leg, reader)) return false;
-  if (in_place) pv_output_sweep(&leg->output, header);
+  if (in_place) pv_output_tidy(&leg->output, header);
 
-  const bool refine = header->settings.stages > stages;
+  const bool refine = header->settings.levels > levels;
   for (int kind = 0; kind < (refine ? PV_BOUNDARY : PV_OPEN); kind++) {
     leg->inherited.counts[kind] = header->tally.counts[kind];
     leg->inherited.checksums[kind] = header->tally.checksums[kind];
   }
-  if (!take_census(leg) || (header->complete && in_place && !refine)) return pv_ok(leg->error);
+  if (!start_gathering(leg) || (header->complete && in_place && !refine)) return pv_ok(leg->error);
   header->complete = leg->stale_parts = false;
   leg->resumed = true;
   leg->earlier_prunes = pv_statistics_sum(&header->statistics, PV_PRUNES);
   leg->clock_zero -= header->statistics.seconds;
   pv_backlog_init(&leg->backlog, &leg->world, reader, header->model->n, &header->tally,
-                  header->settings.stages, refine, leg->error);
+                  header->settings.levels, refine, leg->error);
   return agree(leg) && can_write(leg) && ((in_place && !refine) || copy_inherited(leg));
 }
 
@@ -150,7 +151,7 @@ bool pv_leg_load(pv_leg *leg) {
   for (size_t i = 0; header->model && i < header->model->warning_count && leg->world.rank == 0; i++)
     leg->observer->warn(leg->observer->context, header->model->warnings[i]);
   return in_place || !r->model ? load_checkpoint(leg, in_place)
-                               : can_write(leg) && take_census(leg);
+                               : can_write(leg) && start_gathering(leg);
 }
 
 /* Depth first is no slower, and a checkpoint writes the whole queue; so the default is modest even
@@ -190,7 +191,7 @@ bool pv_leg_equip(pv_leg *leg) {
 
   const pv_search_options options = {
       leg->threads, r->memory ? r->memory : default_memory(&share, leg->threads),
-      r->output || leg->observer->boxes || leg->census.whole, leg->world.size > 1};
+      r->output || leg->observer->boxes || leg->gathered.whole, leg->world.size > 1};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);

@@ -16,57 +16,57 @@ typedef struct {
   double started, next_checkpoint, next_report;
   pv_estimate estimate;
   double estimate_seconds;
-} helm;
+} leader;
 
 /* The time to set aside for the last checkpoint. It never takes more than half of the leg, so that
  * even a very short one makes progress. */
-static double time_to_stop(const helm *h) {
-  const pv_leg *leg = h->leg;
+static double time_to_stop(const leader *l) {
+  const pv_leg *leg = l->leg;
   const double measured = leg->header->statistics.seconds_per_byte;
-  const double bytes = (double)h->queued * (double)pv_box_bytes(leg->header->model->n);
+  const double bytes = (double)l->queued * (double)pv_box_bytes(leg->header->model->n);
   const double writing =
       leg->commit_seconds + bytes * (measured > 0 ? measured : ASSUMED_SECONDS_PER_BYTE);
   return fmin(0.15 + (leg->request->output ? 1.5 * writing : 0),
-              (leg->request->deadline - h->started) / 2);
+              (leg->request->deadline - l->started) / 2);
 }
 
 /* The probes get 20 ms, and then a two-hundredth of the time. */
-static double share_done(helm *h, uint64_t prunes, double now) {
-  pv_leg *leg = h->leg;
+static double share_done(leader *l, uint64_t prunes, double now) {
+  pv_leg *leg = l->leg;
   pv_error unimportant = {0};
-  if (now - h->started < 0.5) return -1;
-  if (!h->estimate.plan && !pv_estimate_init(&h->estimate, &leg->plan, leg->kernel, &unimportant))
-    h->estimate_seconds = INFINITY;
-  for (double start = now; h->estimate_seconds < 0.02 + (now - h->started) / 200 &&
-                           pv_estimate_step(&h->estimate, &unimportant);) {
+  if (now - l->started < 0.5) return -1;
+  if (!l->estimate.plan && !pv_estimate_init(&l->estimate, &leg->plan, leg->kernel, &unimportant))
+    l->estimate_seconds = INFINITY;
+  for (double start = now; l->estimate_seconds < 0.02 + (now - l->started) / 200 &&
+                           pv_estimate_step(&l->estimate, &unimportant);) {
     const double end = pv_now();
-    h->estimate_seconds += end - start;
+    l->estimate_seconds += end - start;
     start = end;
   }
-  const double total = pv_estimate_prunes(&h->estimate);
+  const double total = pv_estimate_prunes(&l->estimate);
   return total > 0 ? fmin((double)prunes / total, 0.99) : -1;
 }
 
-static void report(helm *h, const pv_vote *sum, double now) {
-  pv_leg *leg = h->leg;
+static void report(leader *l, const pv_vote *sum, double now) {
+  pv_leg *leg = l->leg;
   pv_progress progress = {
       .sample = {now - leg->clock_zero, leg->earlier_prunes + sum->prunes, {0}}};
   for (int kind = 0; kind < PV_CLASSES; kind++)
     progress.sample.boxes[kind] = leg->inherited.counts[kind] + sum->boxes[kind];
   pv_statistics_sample(&leg->header->statistics, progress.sample, false);
-  if (!leg->observer->progress || now < h->next_report) return;
-  h->next_report = now + REPORT_SECONDS;
-  progress.share = share_done(h, progress.sample.prunes, now);
+  if (!leg->observer->progress || now < l->next_report) return;
+  l->next_report = now + REPORT_SECONDS;
+  progress.share = share_done(l, progress.sample.prunes, now);
   leg->observer->progress(leg->observer->context, &progress);
 }
 
-static pv_vote own_vote(const helm *h, const pv_search_state *state, double now) {
-  const pv_leg *leg = h->leg;
+static pv_vote own_vote(const leader *l, const pv_search_state *state, double now) {
+  const pv_leg *leg = l->leg;
   const bool keeps_clock = leg->world.rank == 0;
   return (pv_vote){.wishes = {[PV_WISH_FLUSH] = state->full,
                               [PV_WISH_CHECKPOINT] =
-                                  keeps_clock && leg->request->output && now >= h->next_checkpoint,
-                              [PV_WISH_STOP] = !pv_leg_may_go_on(leg, keeps_clock ? time_to_stop(h)
+                                  keeps_clock && leg->request->output && now >= l->next_checkpoint,
+                              [PV_WISH_STOP] = !pv_leg_may_go_on(leg, keeps_clock ? time_to_stop(l)
                                                                                   : -INFINITY)},
                    .prunes = state->prunes,
                    .boxes = {state->found[PV_INNER], state->found[PV_BOUNDARY],
@@ -74,39 +74,39 @@ static pv_vote own_vote(const helm *h, const pv_search_state *state, double now)
 }
 
 static bool steer(void *context) {
-  helm *h = context;
-  pv_leg *leg = h->leg;
+  leader *l = context;
+  pv_leg *leg = l->leg;
   const double now = pv_now();
   if (pv_ok(leg->error)) pv_backlog_feed(&leg->backlog, leg->search, leg->error);
   const pv_search_state state = pv_search_look(leg->search, leg->error);
-  pv_vote vote = own_vote(h, &state, now);
+  pv_vote vote = own_vote(l, &state, now);
   if (!pv_cluster_poll(leg->cluster, pv_backlog_count(&leg->backlog) > 0, &vote, now, leg->error))
     return true;
 
-  h->queued = vote.boxes[PV_OPEN];
+  l->queued = vote.boxes[PV_OPEN];
   if (vote.wishes[PV_WISH_FAIL] || vote.wishes[PV_WISH_FINISH]) return false;
   /* A leg with boxes to search prunes some, however soon it is stopped. */
-  if (vote.wishes[PV_WISH_STOP] && (vote.prunes || !h->queued)) return false;
-  if (leg->world.rank == 0) report(h, &vote, now);
+  if (vote.wishes[PV_WISH_STOP] && (vote.prunes || !l->queued)) return false;
+  if (leg->world.rank == 0) report(l, &vote, now);
   if (!vote.wishes[PV_WISH_CHECKPOINT] && !vote.wishes[PV_WISH_FLUSH]) return true;
 
   const double start = pv_now();
   const bool saved =
       vote.wishes[PV_WISH_CHECKPOINT] ? pv_leg_save(leg, false) : pv_leg_flush(leg, false);
   if (vote.wishes[PV_WISH_CHECKPOINT])
-    h->next_checkpoint = pv_now() + leg->request->checkpoint_every;
+    l->next_checkpoint = pv_now() + leg->request->checkpoint_every;
   leg->pause_time += pv_nanoseconds(pv_now() - start);
   return saved;
 }
 
 bool pv_leg_search(pv_leg *leg) {
   const double now = pv_now();
-  helm h = {.leg = leg,
-            .started = now,
-            .next_checkpoint = now + leg->request->checkpoint_every,
-            .next_report = now + REPORT_SECONDS};
-  pv_search_run(leg->search, steer, &h);
-  pv_estimate_clear(&h.estimate);
+  leader l = {.leg = leg,
+              .started = now,
+              .next_checkpoint = now + leg->request->checkpoint_every,
+              .next_report = now + REPORT_SECONDS};
+  pv_search_run(leg->search, steer, &l);
+  pv_estimate_clear(&l.estimate);
   pv_cluster_drain(leg->cluster, leg->error);
   return pv_world_agree(&leg->world, leg->error);
 }

@@ -23,7 +23,7 @@ uint64_t pv_header_checksum(const pv_header *header) {
   for (int j = 0; j < model->n; j++) hash = pv_hash_add(hash, model->variables[j].projected);
   hash = pv_hash_add(pv_hash_add(hash, settings->strategy), pv_box_word(&settings->rel_eps, 0));
   if (settings->precision) hash = pv_hash_add(hash, (uint64_t)settings->precision);
-  for (int i = 0; i < settings->stages; i++)
+  for (int i = 0; i < settings->levels; i++)
     hash = pv_hash_add(hash, pv_box_word(settings->eps, (size_t)i));
   hash = add_tally(pv_hash_add(hash, header->complete), &header->tally);
   for (size_t i = 0; i < header->part_count; i++) hash = add_tally(hash, &header->parts[i].tally);

@@ -56,10 +56,10 @@ static pv_model *read_model(const pv_hdf *file) {
 
 static void read_settings(pv_settings *settings, const pv_hdf *file) {
   settings->strategy = (pv_strategy)read_choice(file, "/settings", "strategy", pv_strategy_names);
-  settings->stages =
-      (int)pv_min_size(pv_hdf_shape(file, "/settings", "eps_stages").sizes[0], PV_MAX_STAGES);
-  if (settings->stages == 0) pv_hdf_damaged(file, "it has no eps");
-  pv_hdf_get(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->stages),
+  settings->levels =
+      (int)pv_min_size(pv_hdf_shape(file, "/settings", "eps_stages").sizes[0], PV_MAX_LEVELS);
+  if (settings->levels == 0) pv_hdf_damaged(file, "it has no eps");
+  pv_hdf_get(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->levels),
              settings->eps);
   pv_hdf_get(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
   if (PV_HDF(file, "/settings",

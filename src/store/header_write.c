@@ -71,7 +71,7 @@ static void write_settings(const pv_settings *settings, const pv_hdf *file) {
   pv_hdf_put(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
   pv_hdf_put(file, "/settings", "eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &eps);
   pv_hdf_put(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
-  pv_hdf_put(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->stages),
+  pv_hdf_put(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->levels),
              settings->eps);
 }
 

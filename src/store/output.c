@@ -58,7 +58,7 @@ bool pv_output_open(pv_output *o, const pv_world *world, const char *path, pv_ab
 
 void pv_output_discard(pv_output *o) {
   pv_output_close_draft(o);
-  if (leads(o) && o->draft[0]) (void)unlink(o->draft); /* else the next run sweeps it away */
+  if (leads(o) && o->draft[0]) (void)unlink(o->draft); /* else the next run deletes it */
   o->draft[0] = '\0';
   o->draft_tally = (pv_tally){0};
 }
@@ -87,7 +87,7 @@ static bool is_needed(const char *name, const pv_header *header) {
 }
 
 /* What cannot be deleted only wastes space, so it is no reason to fail. */
-void pv_output_sweep(const pv_output *o, const pv_header *header) {
+void pv_output_tidy(const pv_output *o, const pv_header *header) {
   DIR *folder = o->lock && pv_lock_is_held(o->lock) ? opendir(o->folder) : NULL;
   if (!folder) return;
   for (const struct dirent *entry; (entry = readdir(folder));)
@@ -172,7 +172,7 @@ bool pv_output_seal(pv_output *o, pv_header *header, bool finished, pv_error *er
   return pv_output_keep_draft(o, part.name, error);
 }
 
-bool pv_output_stage(pv_output *o, pv_header *header, pv_stream queue, pv_error *error) {
+bool pv_output_write_queue(pv_output *o, pv_header *header, pv_stream queue, pv_error *error) {
   if (!pv_output_append(o, header->model->n, PV_OPEN, queue, true, error)) return false;
   pv_output_close_draft(o);
   header->tally.counts[PV_OPEN] = o->draft_tally.counts[PV_OPEN];

@@ -3,7 +3,7 @@
  * An HDF5 file does not survive a kill during an update, so a committed file is never updated.
  * Boxes stream into a new part. A checkpoint closes that part, writes a new head with the queue and
  * views of all parts, and renames it over the paving file: that rename is the commit. Whatever
- * else a killed run leaves in the folder is swept away later.
+ * else a killed run leaves in the folder is deleted later.
  *
  * Every function here is collective, and succeeds or fails on all ranks alike. */
 #ifndef PV_STORE_OUTPUT_H
@@ -41,7 +41,7 @@ void pv_output_close(pv_output *output);
 
 /* Deletes the files in the folder that the committed header does not need. With no header there
  * is no paving file, and none is needed. */
-void pv_output_sweep(const pv_output *output, const pv_header *header);
+void pv_output_tidy(const pv_output *output, const pv_header *header);
 
 bool pv_output_append(pv_output *output, int n, pv_class kind, pv_stream boxes, bool last,
                       pv_error *error);
@@ -56,9 +56,9 @@ bool pv_output_copy(pv_output *output, int n, pv_reader *from, pv_class kind, ui
 bool pv_output_seal(pv_output *output, pv_header *header, bool finished, pv_error *error);
 
 /* Writes the queue for the next commit, and sets its tally in the header. */
-bool pv_output_stage(pv_output *output, pv_header *header, pv_stream queue, pv_error *error);
+bool pv_output_write_queue(pv_output *output, pv_header *header, pv_stream queue, pv_error *error);
 
-/* Makes the header, with the staged queue or the sealed whole, the paving file. */
+/* Makes the header, with the written queue or the sealed whole, the paving file. */
 bool pv_output_commit(pv_output *output, const pv_header *header, pv_error *error);
 
 /* Copies the parts of a committed paving with an empty queue into one file, checks it, and makes

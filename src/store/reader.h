@@ -2,8 +2,8 @@
 #ifndef PV_STORE_READER_H
 #define PV_STORE_READER_H
 
-#include "world/world.h"
 #include "store/header.h"
+#include "world/world.h"
 
 typedef struct pv_reader pv_reader;
 

@@ -3,9 +3,9 @@
 #ifndef PV_STORE_WRITER_H
 #define PV_STORE_WRITER_H
 
-#include "world/world.h"
 #include "store/columns.h"
 #include "store/header.h"
+#include "world/world.h"
 
 /* A rank's boxes, which are read once, in order. */
 typedef struct {

@@ -6,13 +6,13 @@
 #include "base/alloc.h"
 #include "interval/precise.h"
 
-bool pv_sweep_init(pv_sweep *s, const pv_model *model, int bits, pv_error *error) {
+bool pv_newton_step_init(pv_newton_step *s, const pv_model *model, int bits, pv_error *error) {
   const size_t n = (size_t)model->n, e = (size_t)model->residual_count;
-  *s = (pv_sweep){.model = model,
-                  .places = pv_alloc(n, sizeof(int), error),
-                  .residuals = pv_alloc(e + 2 * n, sizeof(mpfi_t), error),
-                  .matrix = pv_alloc(2 * e * e + e, sizeof(double), error),
-                  .owners = pv_alloc(e, sizeof(size_t), error)};
+  *s = (pv_newton_step){.model = model,
+                        .places = pv_alloc(n, sizeof(int), error),
+                        .residuals = pv_alloc(e + 2 * n, sizeof(mpfi_t), error),
+                        .matrix = pv_alloc(2 * e * e + e, sizeof(double), error),
+                        .owners = pv_alloc(e, sizeof(size_t), error)};
   mpfi_init2(s->term, bits);
   mpfi_init2(s->sum, bits);
   for (size_t i = 0; s->residuals && i < e + 2 * n; i++) mpfi_init2(s->residuals[i], bits);
@@ -24,7 +24,7 @@ bool pv_sweep_init(pv_sweep *s, const pv_model *model, int bits, pv_error *error
   return true;
 }
 
-void pv_sweep_clear(pv_sweep *s) {
+void pv_newton_step_clear(pv_newton_step *s) {
   if (!s->model) return;
   for (int i = 0; s->residuals && i < s->model->residual_count + 2 * s->model->n; i++)
     mpfi_clear(s->residuals[i]);
@@ -38,7 +38,7 @@ void pv_sweep_clear(pv_sweep *s) {
 
 /* Row owners[k] of `inverse` becomes about row k of the inverse of the midpoint matrix. Each row
  * picks its own pivot, which keeps an equation in one variable exact. */
-static bool precondition(const pv_sweep *s, const pv_values *values) {
+static bool precondition(const pv_newton_step *s, const pv_enclosures *values) {
   const size_t e = (size_t)s->model->e;
   for (size_t i = 0; i < e * e; i++) s->matrix[i] = 0, s->inverse[i] = i % (e + 1) == 0;
   for (const pv_partial *p = s->model->partials; p != s->model->partials + s->model->partial_count;
@@ -68,14 +68,14 @@ static bool precondition(const pv_sweep *s, const pv_values *values) {
   return true;
 }
 
-static void add_product(pv_sweep *s, mpfi_ptr sum, double c, mpfi_srcptr a) {
+static void add_product(pv_newton_step *s, mpfi_ptr sum, double c, mpfi_srcptr a) {
   if (c == 0) return;
   mpfi_mul_d(s->term, a, c);
   mpfi_add(sum, sum, s->term);
 }
 
 /* Solves one preconditioned row for variable `own`, and notes that row of the comparison matrix. */
-static bool solve_row(pv_sweep *s, const pv_values *values, int own, bool *within) {
+static bool solve_row(pv_newton_step *s, const pv_enclosures *values, int own, bool *within) {
   const pv_model *model = s->model;
   const size_t e = (size_t)model->e, k = (size_t)s->places[own];
   const double *c = s->inverse + s->owners[k] * e;
@@ -100,7 +100,7 @@ static bool solve_row(pv_sweep *s, const pv_values *values, int own, bool *withi
   return true;
 }
 
-static bool is_dominant(pv_sweep *s) {
+static bool is_dominant(pv_newton_step *s) {
   const size_t e = (size_t)s->model->e;
   for (size_t k = 0; k < e; k++) {
     mpfi_set_ui(s->sum, 0);
@@ -116,7 +116,7 @@ static bool is_dominant(pv_sweep *s) {
 
 /* Every matrix in C J is regular if its diagonal dominates for some positive weights. Those are
  * sought by elimination on the comparison matrix; solving again evens out their scales. */
-static bool is_regular(pv_sweep *s) {
+static bool is_regular(pv_newton_step *s) {
   const size_t e = (size_t)s->model->e;
   double *lu = memcpy(s->inverse, s->matrix, e * e * sizeof *lu), *w = s->weights;
   for (size_t k = 0; k < e; k++) w[k] = 1;
@@ -140,7 +140,7 @@ static bool is_regular(pv_sweep *s) {
 
 /* The sweep is a continuous map of the box to its images, whose fixed points are the zeros of C f.
  * If it maps the box into itself it has one, by Brouwer; and C is regular because C J is. */
-bool pv_sweep_run(pv_sweep *s, const pv_values *values, bool *within) {
+bool pv_newton_step_run(pv_newton_step *s, const pv_enclosures *values, bool *within) {
   *within = true;
   if (!precondition(s, values)) return false;
   for (int j = 0; j < s->model->n; j++)

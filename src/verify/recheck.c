@@ -17,8 +17,8 @@ typedef struct {
 
 /* The work at one precision. */
 typedef struct {
-  pv_values values;
-  pv_sweep sweep;
+  pv_enclosures values;
+  pv_newton_step step;
   mpfi_t *box, *centre; /* for each variable */
 } level;
 
@@ -94,8 +94,8 @@ static bool enter_level(pv_recheck *r, int index, pv_error *error) {
   if (!l->box) return false;
   l->centre = l->box + n;
   for (int j = 0; j < 2 * n; j++) mpfi_init2(l->box[j], bits);
-  return pv_values_init(&l->values, &r->model->dag, bits, error) &&
-         pv_sweep_init(&l->sweep, r->model, bits, error);
+  return pv_enclosures_init(&l->values, &r->model->dag, bits, error) &&
+         pv_newton_step_init(&l->step, r->model, bits, error);
 }
 
 void pv_recheck_free(pv_recheck *r) {
@@ -103,8 +103,8 @@ void pv_recheck_free(pv_recheck *r) {
   for (level *l = r->levels; l != r->levels + LEVELS; l++) {
     for (int j = 0; l->box && j < 2 * r->model->n; j++) mpfi_clear(l->box[j]);
     free(l->box);
-    pv_values_clear(&l->values);
-    pv_sweep_clear(&l->sweep);
+    pv_enclosures_clear(&l->values);
+    pv_newton_step_clear(&l->step);
   }
   const recipe recipes[] = {r->inequalities, r->residuals, r->partials};
   for (size_t i = 0; i < PV_COUNT(recipes); i++) {
@@ -116,9 +116,10 @@ void pv_recheck_free(pv_recheck *r) {
 }
 
 static void evaluate(const pv_recheck *r, const recipe *what, mpfi_t *at) {
-  pv_values *values = &r->now->values;
+  pv_enclosures *values = &r->now->values;
   for (int j = 0; j < r->model->n; j++) mpfi_set(values->of[r->nodes[j]], at[j]);
-  for (size_t i = 0; i < what->operation_count; i++) pv_values_compute(values, what->operations[i]);
+  for (size_t i = 0; i < what->operation_count; i++)
+    pv_enclosures_compute(values, what->operations[i]);
 }
 
 /* A point of the interval. A root on a face of the box shows only if the centre hits it exactly, so
@@ -130,7 +131,7 @@ static void choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool round) {
   mpfi_set_fr(centre, &centre->left);
 }
 
-static verdict check_inequality(const pv_values *v, pv_constraint c) {
+static verdict check_inequality(const pv_enclosures *v, pv_constraint c) {
   if (c.guard != PV_NO_NODE && v->regularity[c.guard] < PV_DEFINED) return UNSURE;
   if (c.guard != PV_NO_NODE && mpfr_sgn(&v->of[c.guard]->left) > 0) return PROVED;
   if (v->regularity[c.left] < PV_DEFINED || v->regularity[c.right] < PV_DEFINED) return UNSURE;
@@ -140,19 +141,19 @@ static verdict check_inequality(const pv_values *v, pv_constraint c) {
              : UNSURE;
 }
 
-/* Leaves the residuals at the centre in the sweep, and their values and partials over the box in
+/* Leaves the residuals at the centre in the step, and their values and partials over the box in
  * the level. False unless they are smooth there. */
 static bool linearise(pv_recheck *r, bool round) {
   level *l = r->now;
   const pv_model *model = r->model;
   for (int j = 0; j < model->n; j++) {
     if (!mpfi_bounded_p(l->box[j])) return false;
-    choose_centre(l->centre[j], l->box[j], round && l->sweep.places[j] >= 0);
-    mpfi_sub(l->sweep.offsets[j], l->box[j], l->centre[j]);
+    choose_centre(l->centre[j], l->box[j], round && l->step.places[j] >= 0);
+    mpfi_sub(l->step.offsets[j], l->box[j], l->centre[j]);
   }
   evaluate(r, &r->residuals, l->centre);
   for (int i = 0; i < model->residual_count; i++)
-    mpfi_set(l->sweep.residuals[i], l->values.of[model->residuals[i]]);
+    mpfi_set(l->step.residuals[i], l->values.of[model->residuals[i]]);
   evaluate(r, &r->partials, l->box);
   for (int i = 0; i < model->residual_count; i++)
     if (l->values.regularity[model->residuals[i]] < PV_SMOOTH) return false;
@@ -165,7 +166,7 @@ static bool linearise(pv_recheck *r, bool round) {
  * theorem. */
 static bool hold_when_centred(pv_recheck *r) {
   const pv_model *model = r->model;
-  pv_sweep *s = &r->now->sweep;
+  pv_newton_step *s = &r->now->step;
   mpfi_t *values = r->now->values.of;
   bool hold = model->e == 0 && model->residual_count > 0 && linearise(r, false);
   for (size_t t = 0; hold && t < model->partial_count; t++) {
@@ -191,7 +192,7 @@ static verdict check_inequalities(pv_recheck *r) {
 
 /* False unless the equations are smooth and regular on the level's box. */
 static bool step(pv_recheck *r, bool round, bool *within) {
-  return linearise(r, round) && pv_sweep_run(&r->now->sweep, &r->now->values, within);
+  return linearise(r, round) && pv_newton_step_run(&r->now->step, &r->now->values, within);
 }
 
 static void load_variable(const pv_recheck *r, mpfi_ptr to, int j) {
@@ -203,13 +204,13 @@ static verdict check_existence(pv_recheck *r) {
   level *l = r->now;
   const int n = r->model->n;
   for (int j = 0; j < n; j++)
-    if (l->sweep.places[j] >= 0) load_variable(r, l->box[j], j);
+    if (l->step.places[j] >= 0) load_variable(r, l->box[j], j);
   for (int steps = 0, stalls = 0; steps < MAX_STEPS && stalls < 3; steps++) {
     bool within, shrank = false;
     if (!step(r, steps % 2, &within)) return UNSURE;
     for (int j = 0; j < n; j++) {
-      mpfi_ptr image = l->sweep.offsets[j], margin = l->sweep.term;
-      if (l->sweep.places[j] < 0) continue;
+      mpfi_ptr image = l->step.offsets[j], margin = l->step.term;
+      if (l->step.places[j] < 0) continue;
       mpfi_add(image, image, l->centre[j]);
       within &= mpfi_is_inside(image, l->box[j]) > 0;
       mpfi_diam_abs(&margin->left, l->box[j]);
@@ -237,7 +238,7 @@ static mpfi_ptr leaf_to_cut(const pv_recheck *r, const recipe *what, bool free_o
     const pv_node *node = &r->model->dag.nodes[index];
     const bool variable = node->kind == PV_NODE_VARIABLE;
     mpfi_ptr range = variable ? r->now->box[node->variable] : r->now->values.of[index];
-    if (!(variable && free_only && r->now->sweep.places[node->variable] >= 0) &&
+    if (!(variable && free_only && r->now->step.places[node->variable] >= 0) &&
         mpfi_bounded_p(range) && mpfr_less_p(&range->left, &range->right))
       return range;
   }
@@ -268,7 +269,7 @@ static const char *prove(pv_recheck *r, verdict *result) {
   level *l = r->now;
   for (int j = 0, place = 0; j < model->n; j++) {
     load_variable(r, l->box[j], j);
-    l->sweep.places[j] = pv_box_bit(r->box, model->n, j) ? place++ : -1;
+    l->step.places[j] = pv_box_bit(r->box, model->n, j) ? place++ : -1;
   }
   r->pieces = MAX_PIECES;
   *result = subdivide(r, false, 0, 0);

@@ -4,10 +4,10 @@
 #include <omp.h>
 
 #include "base/alloc.h"
-#include "world/node.h"
-#include "verify/recheck.h"
 #include "store/columns.h"
 #include "store/reader.h"
+#include "verify/recheck.h"
+#include "world/node.h"
 
 enum { BOXES_PER_THREAD = 512, NAMED_VARIABLES = 12 };
 

@@ -2,8 +2,8 @@
 #ifndef PV_VERIFY_VERIFY_H
 #define PV_VERIFY_VERIFY_H
 
-#include "world/world.h"
 #include "store/header.h"
+#include "world/world.h"
 
 typedef struct {
   const char *path;

@@ -5,8 +5,8 @@
 
 #include "base/alloc.h"
 #include "compile/tape.h"
-#include "syntax/read.h"
 #include "syntax/print.h"
+#include "syntax/read.h"
 
 #ifndef LANGUAGE
 #define LANGUAGE PV_MINIBEX

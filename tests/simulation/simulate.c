@@ -9,8 +9,8 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "cluster/cluster.h"
-#include "syntax/source.h"
 #include "syntax/read.h"
+#include "syntax/source.h"
 
 static int argument_count;
 static char **arguments;
@@ -51,7 +51,7 @@ static void prepare(pv_error *error) {
   const pv_settings settings = {.strategy =
                                     setting("auto", 0) ? PV_STRATEGY_AUTO : PV_STRATEGY_PAPER,
                                 .rel_eps = pv_default_rel_eps(model, eps),
-                                .stages = 1,
+                                .levels = 1,
                                 .eps = {eps}};
   pv_plan_init(&plan, model, &settings, error);
   require(error);

@@ -5,8 +5,8 @@
 
 #include "base/hash.h"
 #include "kernel/rounding.h"
-#include "syntax/read.h"
 #include "syntax/print.h"
+#include "syntax/read.h"
 
 static double setting(const char *name) {
   const char *text = getenv(name);

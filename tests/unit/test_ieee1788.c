@@ -79,10 +79,11 @@ static pv_interval result_of(const vector *v, const pv_kernel *kernel) {
   if (kernel) {
     run_tape(kernel, &v->program, tape, slots, &result, 1);
   } else {
-    pv_slow *slow = pv_slow_new(&v->program, &v->model->dag, 128, &(pv_error){0});
-    assert_non_null(slow);
-    result = pv_slow_run(slow, tape, slots);
-    pv_slow_free(slow);
+    pv_mpfi_interpreter *mpfi =
+        pv_mpfi_interpreter_new(&v->program, &v->model->dag, 128, &(pv_error){0});
+    assert_non_null(mpfi);
+    result = pv_mpfi_interpret(mpfi, tape, slots);
+    pv_mpfi_interpreter_free(mpfi);
   }
   const pv_interval ours =
       result.empty ? empty

@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "prune/pruner.h"
-#include "verify/recheck.h"
 #include "support.h"
 #include "syntax/read.h"
+#include "verify/recheck.h"
 
 enum { MOST_VARIABLES = 5, TEXT = 1 << 14 };
 
@@ -167,7 +167,7 @@ static pv_settings settings_for(size_t trial) {
   return (pv_settings){.strategy = (pv_strategy)(trial % 2),
                        .rel_eps = 1e-12,
                        .precision = trial % 32 < 2 ? 80 : 0,
-                       .stages = 1,
+                       .levels = 1,
                        .eps = {1e-6}};
 }
 

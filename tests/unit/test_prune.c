@@ -54,7 +54,7 @@ static void the_paving_depends_on_neither_kernel_nor_order(void **state) {
     pv_model *model = model_of("%s", models[i / 2]);
     pv_plan plan;
     pv_error error = {0};
-    const pv_settings settings = {.strategy = (pv_strategy)(i % 2), .stages = 2, .eps = {0.6, 0.3}};
+    const pv_settings settings = {.strategy = (pv_strategy)(i % 2), .levels = 2, .eps = {0.6, 0.3}};
     assert_true(pv_plan_init(&plan, model, &settings, &error));
     const paving first = pave(&plan, test_kernels()[0]);
     assert_true(first.counts[PV_INNER] > 0);
@@ -82,7 +82,7 @@ static void expect(const char *text, pv_class kind, size_t count) {
   pv_plan plan;
   pv_pruner pruner;
   pv_error error = {0};
-  assert_true(pv_plan_init(&plan, model, &(pv_settings){.stages = 1, .eps = {100}}, &error));
+  assert_true(pv_plan_init(&plan, model, &(pv_settings){.levels = 1, .eps = {100}}, &error));
   assert_true(pv_pruner_init(&pruner, &plan, test_kernels()[0], &error) &&
               pv_plan_root(&plan, &pruner.batch, &error));
   pv_pruner_run(&pruner);
