@@ -106,6 +106,12 @@ static int by_second(pv_dag *dag, int z) {
   }
 }
 
+int pv_dag_times(pv_dag *dag, int a, int b) { return times(dag, a, b); }
+
+int pv_dag_slope(pv_dag *dag, int operation, bool second) {
+  return (second ? by_second : by_first)(dag, operation);
+}
+
 typedef struct {
   pv_dag *dag;
   pv_walk walk;
@@ -174,6 +180,16 @@ int pv_dag_derivative(pv_dag *dag, int node, int variable) {
 static int by_variable(const void *first, const void *second) {
   const pv_partial *a = first, *b = second;
   return a->variable != b->variable ? a->variable - b->variable : a->equation - b->equation;
+}
+
+pv_partial *pv_dag_gradients(pv_dag *dag, const int *roots, int root_count, size_t *count) {
+  backward_pass s;
+  if (start_backward(&s, dag) &&
+      pv_reserve(&s.partials, &s.capacity, 1, sizeof(pv_partial), dag->error))
+    for (int i = 0; i < root_count && pv_ok(dag->error); i++) differentiate(&s, roots[i], i);
+  end_backward(&s);
+  *count = s.count;
+  return s.partials;
 }
 
 /* Puts the equations in one variable first, so that elimination takes them as they are and a root

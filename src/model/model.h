@@ -24,7 +24,8 @@ typedef struct {
   pv_interval domain;
   int relative_tolerance, absolute_tolerance; /* constants that replace eps, or PV_NO_NODE */
   bool integer, projected;
-  bool periodic; /* its domain is a period of the constraints */
+  bool universal; /* the constraints must hold for each of its values; all others are projected */
+  bool periodic;  /* its domain is a period of the constraints */
 } pv_variable;
 
 static inline pv_variable pv_variable_over(const pv_dag *dag, int domain) {
@@ -98,6 +99,19 @@ bool pv_model_differentiate(pv_model *model, pv_error *error);
 
 /* The derivative of one node by a variable's, defined where the node is. */
 int pv_dag_derivative(pv_dag *dag, int node, int variable);
+
+/* Like `residuals` and `partials`, these three hold wherever the operations concerned are smooth.
+ */
+
+/* a * b, with the constant factors gathered; PV_ZERO if either is, even where the other is
+ * undefined. */
+int pv_dag_times(pv_dag *dag, int a, int b);
+
+/* The derivative of an operation by its first or its second operand. */
+int pv_dag_slope(pv_dag *dag, int operation, bool second);
+
+/* The roots' derivatives that are not plainly zero, root by root. The caller frees them. */
+pv_partial *pv_dag_gradients(pv_dag *dag, const int *roots, int root_count, size_t *count);
 
 /* A model with no source, to be derived from another. Failures go to the error of its graph. */
 pv_model *pv_model_blank(pv_error *error);

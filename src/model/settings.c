@@ -2,6 +2,20 @@
 
 const char *const pv_strategy_names[] = {"auto", "paper", NULL};
 
+/* A variable's own tolerance shrinks with each level as eps does. The product rounds upward, and
+ * the paving depends on its last bit. */
+pv_tolerance pv_tolerance_of(const pv_settings *settings, const pv_model *model, int level,
+                             int variable) {
+  const pv_variable *v = &model->variables[variable];
+  const pv_node *nodes = model->dag.nodes;
+  const double eps = settings->eps[level];
+  if (v->integer) return (pv_tolerance){0, 0};
+  if (v->absolute_tolerance == PV_NO_NODE) return (pv_tolerance){eps, settings->rel_eps};
+  const double scale = nodes[v->absolute_tolerance].value.hi / settings->eps[0], own = scale * eps;
+  return (pv_tolerance){fma(scale, eps, -own) > 0 ? nextafter(own, INFINITY) : own,
+                        nodes[v->relative_tolerance].value.hi};
+}
+
 double pv_default_eps(const pv_model *model) {
   if (model->n <= model->e) return 1e-8;
   double widest = 0;

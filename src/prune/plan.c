@@ -7,14 +7,6 @@
 /* Newton's matrices are dense: this many entries take about 140 MiB a thread. */
 enum { MAX_NEWTON_ENTRIES = 1100000 };
 
-static pv_tolerance tolerance_of(const pv_plan *plan, const pv_variable *v) {
-  const pv_node *nodes = plan->model->dag.nodes;
-  if (v->integer) return (pv_tolerance){0, 0};
-  if (v->absolute_tolerance == PV_NO_NODE) return (pv_tolerance){1, plan->settings.rel_eps};
-  return (pv_tolerance){nodes[v->absolute_tolerance].value.hi / plan->settings.eps[0],
-                        nodes[v->relative_tolerance].value.hi};
-}
-
 /* A variable that its domain fixes is solved for only where the others are too few. */
 static void choose_candidates(pv_plan *plan) {
   const pv_model *model = plan->model;
@@ -49,7 +41,8 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
   *plan = (pv_plan){.model = model,
                     .settings = *settings,
                     .candidates = pv_alloc((size_t)model->n, sizeof(int), error),
-                    .tolerances = pv_alloc((size_t)model->n, sizeof(pv_tolerance), error),
+                    .tolerances = pv_alloc((size_t)settings->levels * (size_t)model->n,
+                                           sizeof(pv_tolerance), error),
                     .column_ends = pv_alloc((size_t)model->n, sizeof(size_t), error)};
   if (!plan->candidates || !plan->column_ends || !plan->tolerances) return false;
   const bool automatic = settings->strategy == PV_STRATEGY_AUTO;
@@ -58,8 +51,9 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
     while (end < model->partial_count && model->partials[end].variable == (int)j) end++;
     plan->column_ends[j] = end;
     plan->finds_idle |= automatic && (end == first || model->e == 0);
-    plan->tolerances[j] = tolerance_of(plan, &model->variables[j]);
   }
+  for (int i = 0; i < settings->levels * model->n; i++)
+    plan->tolerances[i] = pv_tolerance_of(settings, model, i / model->n, i % model->n);
   choose_candidates(plan);
   plan->finds_idle &= !plan->square;
   plan->unbounded = pv_model_is_unbounded(model);

@@ -8,11 +8,6 @@
 #include "compile/shaving.h"
 #include "model/settings.h"
 
-/* A width is narrow enough at `scale` times the level's eps, or `relative` times its magnitude. */
-typedef struct {
-  double scale, relative;
-} pv_tolerance;
-
 typedef struct {
   const pv_model *model;
   pv_settings settings;
@@ -25,14 +20,14 @@ typedef struct {
   int *candidates;      /* the variables that may be solved for */
   int candidate_count;
   bool square; /* all candidates are solved for and the rest are discrete: inner boxes are roots */
-  bool unbounded;  /* some domain is */
-  bool finds_idle; /* some variables may cease to matter, and are then left alone */
-  bool centred;    /* the inequalities are also tried in their mean value form */
-  bool advised;    /* Newton says where to split a continuum */
-  double stall;    /* HC4 stops when every width keeps more than this share in a pass */
-  double cut;      /* where in an interval to split it */
-  pv_tolerance *tolerances;
-  size_t *column_ends; /* for each variable, where its partials end in the model's list */
+  bool unbounded;           /* some domain is */
+  bool finds_idle;          /* some variables may cease to matter, and are then left alone */
+  bool centred;             /* the inequalities are also tried in their mean value form */
+  bool advised;             /* Newton says where to split a continuum */
+  double stall;             /* HC4 stops when every width keeps more than this share in a pass */
+  double cut;               /* where in an interval to split it */
+  pv_tolerance *tolerances; /* for each level, and each variable */
+  size_t *column_ends;      /* for each variable, where its partials end in the model's list */
 } pv_plan;
 
 /* The model must outlive the plan. Clear the plan after a failure too. */

@@ -19,9 +19,9 @@ static double cut_of(const pv_plan *plan, double lo, double hi) {
 }
 
 static bool is_wide(const pv_plan *plan, int level, int j, double lo, double hi) {
-  const pv_tolerance tolerance = plan->tolerances[j];
+  const pv_tolerance tolerance = plan->tolerances[level * plan->model->n + j];
   const double width = hi - lo;
-  return width > tolerance.scale * plan->settings.eps[level] &&
+  return width > tolerance.absolute &&
          (width > tolerance.relative * (hi > -lo ? hi : -lo) || width == INFINITY);
 }
 
