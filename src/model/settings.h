@@ -13,6 +13,8 @@ extern const char *const pv_strategy_names[]; /* ends with NULL */
  * overlap. A model with universal variables is always paved so. */
 typedef enum { PV_PAVE_SOLUTIONS, PV_PAVE_PROJECTION } pv_pave;
 
+extern const char *const pv_pave_names[]; /* ends with NULL */
+
 enum { PV_MAX_LEVELS = 64, PV_MIN_PRECISION = 53, PV_MAX_PRECISION = 65536 };
 
 typedef struct {
@@ -36,6 +38,7 @@ pv_tolerance pv_tolerance_of(const pv_settings *settings, const pv_model *model,
                              int variable);
 
 double pv_default_eps(const pv_model *model);
+double pv_default_projection_eps(const pv_model *model);
 double pv_default_rel_eps(const pv_model *model, double eps);
 
 #endif

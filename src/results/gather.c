@@ -14,10 +14,12 @@ static void keep(void *gathered, pv_class kind, const pv_boxes *lot, pv_error *e
   pv_boxes_append(&((pv_gathered *)gathered)->boxes[kind], lot->records, lot->count, error);
 }
 
-bool pv_gathered_init(pv_gathered *c, const pv_model *model, pv_reader *reader,
+bool pv_gathered_init(pv_gathered *c, const pv_header *header, pv_reader *reader,
                       const pv_tally *stored, bool keeper, pv_error *error) {
-  const int n = model->n;
-  *c = (pv_gathered){.whole = pv_model_has_roots(model), .boxes = {{.n = n}, {.n = n}}};
+  const int n = header->model->n;
+  const bool roots =
+      header->settings.pave == PV_PAVE_SOLUTIONS && pv_model_has_roots(header->model);
+  *c = (pv_gathered){.whole = roots, .boxes = {{.n = n}, {.n = n}}};
   if (!stays_whole(c, stored->counts) || !keeper) return true;
   for (int kind = 0; kind < PV_OPEN && pv_ok(error); kind++)
     if (stored->counts[kind]) pv_reader_scan(reader, (pv_class)kind, keep, c, error);

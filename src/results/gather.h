@@ -12,7 +12,7 @@ typedef struct {
 } pv_gathered;
 
 /* Starts with the reader's boxes of each class that `stored` counts. Only a `keeper` reads them. */
-bool pv_gathered_init(pv_gathered *gathered, const pv_model *model, pv_reader *reader,
+bool pv_gathered_init(pv_gathered *gathered, const pv_header *header, pv_reader *reader,
                       const pv_tally *stored, bool keeper, pv_error *error);
 void pv_gathered_clear(pv_gathered *gathered);
 

@@ -17,8 +17,7 @@ static bool is_same_version(const struct stat *a, const struct stat *b) {
 static void look_through(pv_reader *reader, const pv_header *header, pv_findings *findings,
                          pv_error *error) {
   pv_gathered gathered;
-  if (pv_gathered_init(&gathered, header->model, reader, &header->tally, true, error) &&
-      gathered.whole)
+  if (pv_gathered_init(&gathered, header, reader, &header->tally, true, error) && gathered.whole)
     pv_findings_init(findings, gathered.boxes, &header->settings, error);
   pv_gathered_clear(&gathered);
 }

@@ -3,9 +3,15 @@
 #include "base/alloc.h"
 #include "store/columns.h"
 
-bool pv_backlog_init(pv_backlog *b, const pv_world *world, pv_reader *reader, int n,
-                     const pv_tally *tally, int levels, bool refine, pv_error *error) {
-  *b = (pv_backlog){.reader = reader, .n = n, .levels = levels, .slice.n = n};
+bool pv_backlog_init(pv_backlog *b, const pv_world *world, pv_reader *reader,
+                     const pv_header *header, bool refine, pv_error *error) {
+  const int n = header->model->n;
+  const pv_tally *tally = &header->tally;
+  *b = (pv_backlog){.reader = reader,
+                    .n = n,
+                    .levels = header->settings.levels,
+                    .pave = header->settings.pave,
+                    .slice.n = n};
   for (int kind = refine ? PV_BOUNDARY : PV_OPEN; kind < PV_CLASSES; kind++) {
     uint64_t count;
     b->next[kind] = pv_world_share(world, tally->counts[kind], &count);
@@ -33,7 +39,8 @@ static bool damaged(pv_error *error) {
 /* The checksum comes only at the end, and Prune must not meet nonsense before that. */
 static bool is_sane(const pv_backlog *b, const double *box) {
   const pv_state state = pv_state_of(pv_box_tag(box, b->n, 0));
-  bool sane = (unsigned)state.next < (unsigned)b->n && state.level < b->levels;
+  bool sane = state.level < b->levels &&
+              (b->pave == PV_PAVE_PROJECTION || (unsigned)state.next < (unsigned)b->n);
   for (int j = 0; j < b->n; j++) sane &= box[j] <= box[b->n + j];
   return sane;
 }

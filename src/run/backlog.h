@@ -9,16 +9,17 @@
 typedef struct {
   pv_reader *reader; /* owned */
   int n, levels;
+  pv_pave pave;
   uint64_t next[PV_CLASSES], end[PV_CLASSES]; /* rows: of the queue, and of a boundary to refine */
   uint64_t expected; /* what the checksums of all ranks' shares add up to */
   uint64_t taken;    /* the checksum of what this rank has read */
   pv_boxes slice;
 } pv_backlog;
 
-/* Takes over the reader, whose paving has this tally. With `refine`, its boundary boxes are open
- * again, in the last of `levels`. */
-bool pv_backlog_init(pv_backlog *backlog, const pv_world *world, pv_reader *reader, int n,
-                     const pv_tally *tally, int levels, bool refine, pv_error *error);
+/* Takes over the reader, whose paving has this header. With `refine`, its boundary boxes are open
+ * again, in the header's last level. */
+bool pv_backlog_init(pv_backlog *backlog, const pv_world *world, pv_reader *reader,
+                     const pv_header *header, bool refine, pv_error *error);
 void pv_backlog_clear(pv_backlog *backlog);
 
 uint64_t pv_backlog_count(const pv_backlog *backlog);

@@ -13,20 +13,34 @@ bool pv_request_project(const pv_request *request, pv_model *model, pv_error *er
 
 static pv_settings with_given_options(pv_settings settings, const pv_request *request) {
   if (request->strategy != PV_NOT_GIVEN) settings.strategy = (pv_strategy)request->strategy;
+  if (request->pave != PV_NOT_GIVEN) settings.pave = (pv_pave)request->pave;
   if (request->precision) settings.precision = request->precision;
   if (request->rel_eps != PV_NOT_GIVEN) settings.rel_eps = request->rel_eps;
   if (request->eps != PV_NOT_GIVEN) settings.eps[settings.levels - 1] = request->eps;
   return settings;
 }
 
-pv_settings pv_request_settings(const pv_request *request, const pv_model *model) {
-  const double eps = request->eps != PV_NOT_GIVEN ? request->eps : pv_default_eps(model);
-  return with_given_options(
-      (pv_settings){.rel_eps = pv_default_rel_eps(model, eps), .levels = 1, .eps = {eps}}, request);
+bool pv_request_settings(const pv_request *request, const pv_model *model, pv_settings *settings,
+                         pv_error *error) {
+  *settings = with_given_options((pv_settings){.levels = 1}, request);
+  if (request->eps == PV_NOT_GIVEN)
+    settings->eps[0] = settings->pave == PV_PAVE_PROJECTION ? pv_default_projection_eps(model)
+                                                            : pv_default_eps(model);
+  if (request->rel_eps == PV_NOT_GIVEN)
+    settings->rel_eps = pv_default_rel_eps(model, settings->eps[0]);
+  bool projected = false;
+  for (int j = 0; j < model->n; j++) projected |= model->variables[j].projected;
+  return projected || settings->pave != PV_PAVE_PROJECTION ||
+         PV_FAIL(error, PV_BAD_INPUT,
+                 "--pave projection needs projection variables: name them with --project a,b or in "
+                 "a comment '// @project a, b' in the model");
 }
 
 static bool same_settings(const pv_settings *stored, const char *path, const pv_settings *wanted,
                           pv_error *error) {
+  if (stored->pave != wanted->pave)
+    return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --pave %s, not %s", path,
+                   pv_pave_names[stored->pave], pv_pave_names[wanted->pave]);
   if (stored->strategy != wanted->strategy)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --strategy %s, not %s", path,
                    pv_strategy_names[stored->strategy], pv_strategy_names[wanted->strategy]);

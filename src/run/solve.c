@@ -11,6 +11,7 @@ pv_request pv_request_defaults(void) {
   return (pv_request){.eps = PV_NOT_GIVEN,
                       .rel_eps = PV_NOT_GIVEN,
                       .strategy = PV_NOT_GIVEN,
+                      .pave = PV_NOT_GIVEN,
                       .cluster = pv_cluster_defaults(),
                       .checkpoint_every = 30 * 60,
                       .deadline = INFINITY};

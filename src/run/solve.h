@@ -18,7 +18,7 @@ typedef struct {
 
   /* What shapes the paving. PV_NOT_GIVEN and NULL mean the default, or the checkpoint's. */
   double eps, rel_eps;
-  int strategy;
+  int strategy, pave;
   int precision; /* 0 if not given */
   const char *project;
 

@@ -97,7 +97,7 @@ static bool copy_inherited(pv_leg *leg) {
 }
 
 static bool start_gathering(pv_leg *leg) {
-  pv_gathered_init(&leg->gathered, leg->header->model, leg->backlog.reader, &leg->inherited,
+  pv_gathered_init(&leg->gathered, leg->header, leg->backlog.reader, &leg->inherited,
                    leg->world.rank == 0, leg->error);
   return agree(leg);
 }
@@ -127,8 +127,7 @@ static bool load_checkpoint(pv_leg *leg, bool in_place) {
   leg->resumed = true;
   leg->earlier_prunes = pv_statistics_sum(&header->statistics, PV_PRUNES);
   leg->clock_zero -= header->statistics.seconds;
-  pv_backlog_init(&leg->backlog, &leg->world, reader, header->model->n, &header->tally,
-                  header->settings.levels, refine, leg->error);
+  pv_backlog_init(&leg->backlog, &leg->world, reader, header, refine, leg->error);
   return agree(leg) && can_write(leg) && ((in_place && !refine) || copy_inherited(leg));
 }
 
@@ -141,7 +140,7 @@ bool pv_leg_load(pv_leg *leg) {
     header->model = r->text ? pv_model_parse(r->model, r->text, leg->error)
                             : load_model(&leg->world, r->model, leg->error);
     if (header->model && pv_request_project(r, header->model, leg->error))
-      header->settings = pv_request_settings(r, header->model);
+      pv_request_settings(r, header->model, &header->settings, leg->error);
   } else if (access(r->checkpoint, R_OK) != 0) {
     pv_reader_close(pv_reader_open(r->checkpoint, header, false,
                                    leg->error)); /* says why, before a lock is made */

@@ -157,6 +157,12 @@ static hid_t open_object(const pv_hdf *file, const char *path, const char *name)
               : PV_HDF(file, path, H5Dopen2(file->id, path, H5P_DEFAULT));
 }
 
+bool pv_hdf_has(const pv_hdf *file, const char *path, const char *name) {
+  return PV_HDF(file, path,
+                name ? H5Aexists_by_name(file->id, path, name, H5P_DEFAULT)
+                     : H5Lexists(file->id, path, H5P_DEFAULT)) > 0;
+}
+
 pv_shape pv_hdf_shape(const pv_hdf *file, const char *path, const char *name) {
   const hid_t object = open_object(file, path, name);
   const hid_t space = PV_HDF(file, path, name ? H5Aget_space(object) : H5Dget_space(object));

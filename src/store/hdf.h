@@ -55,6 +55,7 @@ void pv_hdf_put(const pv_hdf *file, const char *path, const char *name, hid_t ty
                 const void *data);
 void pv_hdf_get(const pv_hdf *file, const char *path, const char *name, hid_t type, pv_shape shape,
                 void *data);
+bool pv_hdf_has(const pv_hdf *file, const char *path, const char *name);
 pv_shape pv_hdf_shape(const pv_hdf *file, const char *path, const char *name);
 
 static inline void pv_hdf_put_text(const pv_hdf *file, const char *path, const char *name,

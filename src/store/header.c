@@ -10,6 +10,10 @@ void pv_header_clear(pv_header *header) {
   memset(header, 0, sizeof *header);
 }
 
+int pv_header_format(const pv_header *header) {
+  return header->settings.pave == PV_PAVE_SOLUTIONS ? 1 : 2;
+}
+
 static uint64_t add_tally(uint64_t hash, const pv_tally *tally) {
   for (int kind = 0; kind < PV_CLASSES; kind++)
     hash = pv_hash_add(pv_hash_add(hash, tally->counts[kind]), tally->checksums[kind]);
@@ -27,5 +31,6 @@ uint64_t pv_header_checksum(const pv_header *header) {
     hash = pv_hash_add(hash, pv_box_word(settings->eps, (size_t)i));
   hash = add_tally(pv_hash_add(hash, header->complete), &header->tally);
   for (size_t i = 0; i < header->part_count; i++) hash = add_tally(hash, &header->parts[i].tally);
+  if (pv_header_format(header) > 1) hash = pv_hash_add(hash, settings->pave);
   return pv_hash_end(hash);
 }

@@ -5,7 +5,7 @@
 #include "model/settings.h"
 #include "store/statistics.h"
 
-#define PV_FORMAT_VERSION 1
+#define PV_FORMAT_VERSION 2 /* the newest that this program reads and writes */
 #define PV_PARTS_SUFFIX ".parts"
 
 /* How many boxes of each class there are, and pv_boxes_fingerprint of them. */
@@ -42,6 +42,9 @@ void pv_header_write(const pv_header *header, const pv_hdf *file, const char *fo
 void pv_header_read(pv_header *header, const pv_hdf *file, bool with_statistics);
 
 void pv_header_clear(pv_header *header);
+
+/* 1, unless a reader of format 1 would misunderstand the file. */
+int pv_header_format(const pv_header *header);
 
 /* Covers what a resumed run relies on: the model, the settings, the status and the tallies. */
 uint64_t pv_header_checksum(const pv_header *header);

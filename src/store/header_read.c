@@ -9,9 +9,7 @@ static void check_format(const pv_hdf *file) {
   pv_error foreign = {0};
   pv_hdf probe = *file;
   probe.error = &foreign;
-  const bool labelled =
-      PV_HDF(file, "the root group", H5Aexists_by_name(file->id, "/", "format", H5P_DEFAULT)) > 0;
-  char *format = labelled ? pv_hdf_get_text(&probe, "/", "format") : NULL;
+  char *format = pv_hdf_has(file, "/", "format") ? pv_hdf_get_text(&probe, "/", "format") : NULL;
   if (!format || strcmp(format, "pavior") != 0)
     pv_error_set(file->error, PV_FAILED, "%s is an HDF5 file, but not a Pavior paving", file->path);
   free(format);
@@ -62,8 +60,9 @@ static void read_settings(pv_settings *settings, const pv_hdf *file) {
   pv_hdf_get(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->levels),
              settings->eps);
   pv_hdf_get(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
-  if (PV_HDF(file, "/settings",
-             H5Aexists_by_name(file->id, "/settings", "precision", H5P_DEFAULT)) > 0)
+  if (pv_hdf_has(file, "/settings", "pave"))
+    settings->pave = (pv_pave)read_choice(file, "/settings", "pave", pv_pave_names);
+  if (pv_hdf_has(file, "/settings", "precision"))
     pv_hdf_get(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
 }
 

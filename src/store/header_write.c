@@ -68,6 +68,7 @@ static void write_settings(const pv_settings *settings, const pv_hdf *file) {
   const double eps = pv_final_eps(settings);
   pv_hdf_create_group(file, "/settings");
   pv_hdf_put_text(file, "/settings", "strategy", pv_strategy_names[settings->strategy]);
+  pv_hdf_put_text(file, "/settings", "pave", pv_pave_names[settings->pave]);
   pv_hdf_put(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
   pv_hdf_put(file, "/settings", "eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &eps);
   pv_hdf_put(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
@@ -147,7 +148,7 @@ void pv_header_write(const pv_header *header, const pv_hdf *file, const char *fo
   if (!header->complete) write_parts(header, file);
   pv_statistics_write(&header->statistics, file);
 
-  const int version = PV_FORMAT_VERSION;
+  const int version = pv_header_format(header);
   const uint64_t checksum = pv_header_checksum(header);
   char fingerprint[17];
   (void)snprintf(fingerprint, sizeof fingerprint, "%016" PRIx64, pv_fingerprint(&header->tally));

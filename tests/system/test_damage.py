@@ -68,7 +68,7 @@ def assert_refused(message):
     (lambda: edit(drop_a_box), "/paving/boundary/lower should have"),
     (lambda: edit(lambda file: file.pop("model/source")), "cannot read /model/source"),
     (lambda: edit(lambda file: file["settings"].attrs.modify("eps_stages", [1.0])), "checksum"),
-    (lambda: edit(lambda file: file.attrs.modify("format_version", 2)), "format version 2"),
+    (lambda: edit(lambda file: file.attrs.modify("format_version", 3)), "format version 3"),
     (foreign, "not a Pavior paving"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_a_damaged_paving(damage, message):
