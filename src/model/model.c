@@ -37,17 +37,25 @@ bool pv_variable_is_named(const pv_variable *v, const char *name, size_t length)
   return strncmp(v->name, name, length) == 0 && (v->name[length] == '\0' || v->name[length] == '(');
 }
 
+bool *pv_variable_mark(pv_variable *v, pv_mark mark) {
+  return mark == PV_PROJECTED ? &v->projected : mark == PV_PERIODIC ? &v->periodic : &v->universal;
+}
+
+static const struct {
+  const char *verb, *list;
+} mark_words[] = {[PV_PROJECTED] = {"project on", "the projection"},
+                  [PV_PERIODIC] = {"give a period to", "@periodic"},
+                  [PV_UNIVERSAL] = {"quantify", "@forall"}};
+
 static bool mark_one(pv_model *model, pv_mark mark, const char *name, size_t length,
                      pv_error *error) {
   bool found = false;
   for (int i = 0; i < model->n; i++) {
     if (pv_variable_is_named(&model->variables[i], name, length))
-      found = *(mark == PV_PERIODIC ? &model->variables[i].periodic
-                                    : &model->variables[i].projected) = true;
+      found = *pv_variable_mark(&model->variables[i], mark) = true;
   }
   return found || PV_FAIL(error, PV_BAD_INPUT, "cannot %s '%.*s': the model has no such variable",
-                          mark == PV_PERIODIC ? "give a period to" : "project on",
-                          (int)pv_min_size(length, 80), name);
+                          mark_words[mark].verb, (int)pv_min_size(length, 80), name);
 }
 
 size_t pv_name_length(const char *list, size_t length) {
@@ -67,8 +75,7 @@ bool pv_model_mark(pv_model *model, pv_mark mark, const char *names, size_t leng
     if (!mark_one(model, mark, names + start, end - start, error)) return false;
     count++;
   }
-  return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "%s names no variable",
-                              mark == PV_PERIODIC ? "@periodic" : "the projection");
+  return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "%s names no variable", mark_words[mark].list);
 }
 
 bool pv_model_has_roots(const pv_model *model) {

@@ -26,6 +26,8 @@ typedef struct {
   bool integer, projected;
   bool universal; /* the constraints must hold for each of its values; all others are projected */
   bool periodic;  /* its domain is a period of the constraints */
+  bool confined;  /* `domain` is only a hull of the declared one, and constraints say the rest */
+  bool selector;  /* the reader added it, to choose a piece of a piecewise constraint */
 } pv_variable;
 
 static inline pv_variable pv_variable_over(const pv_dag *dag, int domain) {
@@ -83,12 +85,22 @@ size_t pv_name_length(const char *list, size_t length);
 /* Whether the name is the variable's, or that of its vector or matrix. */
 bool pv_variable_is_named(const pv_variable *v, const char *name, size_t length);
 
-typedef enum { PV_PROJECTED, PV_PERIODIC } pv_mark;
+typedef enum { PV_PROJECTED, PV_PERIODIC, PV_UNIVERSAL } pv_mark;
+
+/* The variable's flag for a mark. */
+bool *pv_variable_mark(pv_variable *v, pv_mark mark);
 
 /* Marks the variables in a comma-separated list, beside those that already are. A vector's name
  * means all its components. */
 bool pv_model_mark(pv_model *model, pv_mark mark, const char *names, size_t length,
                    pv_error *error);
+
+bool pv_model_has_universals(const pv_model *model);
+
+/* If there are universal variables, marks all the others as projected. Fails, with the cause, if
+ * the projection that is already marked or the constraints do not fit them. Call it again whenever
+ * the projection is replaced. */
+bool pv_model_settle_quantifiers(pv_model *model, pv_error *error);
 
 /* Fails unless each periodic variable's domain is certainly a period. */
 bool pv_model_check_periods(const pv_model *model, pv_error *error);

@@ -16,21 +16,54 @@ static bool has_prefix(const char *at, const char *prefix) {
   return strncmp(at, prefix, strlen(prefix)) == 0;
 }
 
-/* Notes a line comment of the form `// @word rest`. */
+const char *const pv_directive_names[] = {
+    [PV_PROJECTED] = "@project", [PV_PERIODIC] = "@periodic", [PV_UNIVERSAL] = "@forall"};
+
+static void add_directive(pv_lexer *lexer, pv_mark mark, const char *list, size_t length) {
+  if (pv_reserve(&lexer->directives, &lexer->directive_capacity, lexer->directive_count + 1,
+                 sizeof(pv_token), lexer->error))
+    lexer->directives[lexer->directive_count++] = (pv_token){(int)mark, list, length};
+}
+
+/* IBEX keeps options in a comment, as in `//!--universal="s+t"`. Only that one concerns a paving.
+ */
+static void note_ibex_options(pv_lexer *lexer, const char *at, const char *end) {
+  static const char option[] = "--universal";
+  while ((at = memmem(at, (size_t)(end - at), option, sizeof option - 1))) {
+    at += sizeof option - 1;
+    at += strspn(at, "= \t");
+    const bool quoted = *at == '"' || *at == '\'';
+    at += quoted;
+    do {
+      at += *at == '+';
+      const size_t length = strcspn(at, quoted ? "+\"'\r\n" : "+ \t\r\n");
+      add_directive(lexer, PV_UNIVERSAL, at, length);
+      at += length;
+    } while (*at == '+');
+  }
+}
+
+/* Notes a line comment of the form `// @word rest`, or one with options for IBEX. */
 static void note_comment(pv_lexer *lexer, const char *at, const char *end) {
   at += strspn(at, "/# \t");
-  if (*at != '@' || at <= lexer->last_noted) return;
+  if ((*at != '@' && *at != '!') || at <= lexer->last_noted) return;
   lexer->last_noted = at;
+  if (*at == '!') {
+    if (has_prefix(at + 1 + strspn(at + 1, " \t"), "--")) note_ibex_options(lexer, at, end);
+    return;
+  }
   const pv_token word = {PV_TOKEN_NAME, at, 1 + strspn(at + 1, NAME_CHARACTERS)};
   const char *rest = at + word.length;
-  const bool periodic = pv_token_is_keyword(word, "@periodic");
-  if (!periodic && !pv_token_is_keyword(word, "@project"))
-    pv_lexer_warn(lexer, word, "'%.*s' is ignored: the directives are @project and @periodic",
+  size_t mark = 0;
+  while (mark < PV_COUNT(pv_directive_names) &&
+         !pv_token_is_keyword(word, pv_directive_names[mark]))
+    mark++;
+  if (mark < PV_COUNT(pv_directive_names))
+    add_directive(lexer, (pv_mark)mark, rest, (size_t)(end - rest));
+  else
+    pv_lexer_warn(lexer, word,
+                  "'%.*s' is ignored: the directives are @project, @periodic and @forall",
                   PV_QUOTE(word));
-  else if (pv_reserve(&lexer->directives, &lexer->directive_capacity, lexer->directive_count + 1,
-                      sizeof word, lexer->error))
-    lexer->directives[lexer->directive_count++] =
-        (pv_token){periodic ? PV_PERIODIC : PV_PROJECTED, rest, (size_t)(end - rest)};
 }
 
 static const char *skip_layout(pv_lexer *lexer, const char *at) {

@@ -36,6 +36,8 @@ typedef struct {
   const char *warned_at[PV_MAX_WARNINGS];
 } pv_lexer;
 
+extern const char *const pv_directive_names[]; /* for each pv_mark */
+
 void pv_lexer_start(pv_lexer *lexer, const char *name, pv_model *model, pv_error *error);
 void pv_lexer_clear(pv_lexer *lexer);
 void pv_lexer_next(pv_lexer *lexer);

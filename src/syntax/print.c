@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "model/model.h"
+#include "syntax/lexer.h"
 #include "syntax/print.h"
 
 enum { MAX_REPEATED_SIZE = 12, MAX_DEPTH = 500 };
@@ -224,28 +224,31 @@ static void print_constraint(printer *p, pv_constraint c) {
   print_operand(p, c.right, SUM);
 }
 
-static void print_header(const printer *p) {
-  const pv_model *model = p->model;
-  const char *comment = is_minibex(p) ? "//" : "#";
-  (void)fprintf(p->out, "%s variables: %d, equations: %d, inequalities: %d", comment, model->n,
-                model->e, model->constraint_count - model->e);
-  for (int periodic = 0; periodic < 2; periodic++)
-    for (int i = 0, count = 0; i < model->n; i++) {
-      if (!(periodic ? model->variables[i].periodic : model->variables[i].projected)) continue;
-      if (!count++) (void)fprintf(p->out, "\n%s @%s", comment, periodic ? "periodic" : "project");
-      (void)fprintf(p->out, "%s %s", count > 1 ? "," : "", model->variables[i].name);
-    }
-  put(p, "\n");
+static const char *comment_mark(const printer *p) { return is_minibex(p) ? "//" : "#"; }
+
+static void print_directive(const printer *p, pv_mark mark) {
+  int count = 0;
+  for (pv_variable *v = p->model->variables; v != p->model->variables + p->model->n; v++) {
+    if (!*pv_variable_mark(v, mark)) continue;
+    if (!count++) (void)fprintf(p->out, "%s %s", comment_mark(p), pv_directive_names[mark]);
+    (void)fprintf(p->out, "%s %s", count > 1 ? "," : "", v->name);
+  }
+  if (count) put(p, "\n");
 }
 
 static void print_model(printer *p) {
   const pv_model *model = p->model;
-  print_header(p);
+  (void)fprintf(p->out, "%s variables: %d, equations: %d, inequalities: %d\n", comment_mark(p),
+                model->n, model->e, model->constraint_count - model->e);
+  print_directive(p, PV_PROJECTED);
+  print_directive(p, PV_PERIODIC);
   count_uses(model, p->layouts);
   choose_names(model, p->layouts);
   print_definitions(p, true, "Constants");
   for (int i = 0; i < model->n;) i += print_declaration(p, &model->variables[i]);
   end_block(p);
+  /* It is part of what the constraints mean, so it stands beside them and not in the heading. */
+  print_directive(p, PV_UNIVERSAL);
   if (is_minibex(p)) put(p, "Constraints\n");
   print_definitions(p, false, is_minibex(p) ? NULL : "Aliases");
   for (int i = 0; i < model->constraint_count; i++) print_constraint(p, model->constraints[i]);

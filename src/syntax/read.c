@@ -40,17 +40,21 @@ static pv_language language_of(const char *text) {
   return minibex || slashes ? PV_MINIBEX : PV_REALPAVER;
 }
 
-static void apply_directives(pv_lexer *lexer) {
-  const pv_token *periodic = NULL;
+static void apply_directives(pv_lexer *lexer, bool quantifiers) {
+  const pv_token *periodic = NULL, *universal = NULL;
   pv_error fault = {0};
   for (size_t i = 0; i < lexer->directive_count && pv_ok(lexer->error); i++) {
     const pv_token *list = &lexer->directives[i];
+    if (list->kind == PV_UNIVERSAL && !quantifiers) continue;
     if (!pv_model_mark(lexer->model, (pv_mark)list->kind, list->text, list->length, &fault))
       pv_lexer_fail(lexer, *list, "%s", fault.message);
     if (list->kind == PV_PERIODIC && !periodic) periodic = list;
+    if (list->kind == PV_UNIVERSAL && !universal) universal = list;
   }
   if (periodic && pv_ok(lexer->error) && !pv_model_check_periods(lexer->model, &fault))
     pv_lexer_fail(lexer, *periodic, "%s", fault.message);
+  if (universal && pv_ok(lexer->error) && !pv_model_settle_quantifiers(lexer->model, &fault))
+    pv_lexer_fail(lexer, *universal, "%s", fault.message);
 }
 
 /* The graph's own refusals have no place in the text yet. */
@@ -61,8 +65,8 @@ static void locate_error(pv_lexer *lexer) {
   pv_lexer_fail(lexer, lexer->token, "%s", cause.message);
 }
 
-pv_model *pv_model_parse_as(pv_language language, const char *name, const char *text,
-                            pv_error *error) {
+static pv_model *parse(pv_language language, bool quantifiers, const char *name, const char *text,
+                       pv_error *error) {
   pv_model *model = pv_alloc(1, sizeof *model, error);
   if (!model) return NULL;
   model->language = language;
@@ -76,7 +80,7 @@ pv_model *pv_model_parse_as(pv_language language, const char *name, const char *
     pv_lexer_start(&parser.lexer, name, model, error);
     (language == PV_MINIBEX ? pv_parse_minibex : pv_parse_realpaver)(&parser);
     pv_parser_leave(&parser, 0);
-    apply_directives(&parser.lexer);
+    apply_directives(&parser.lexer, quantifiers);
     if (pv_ok(error) && pv_model_differentiate(model, error)) pv_model_imply(model, error);
     locate_error(&parser.lexer);
     pv_symbols_clear(&parser.symbols);
@@ -89,5 +93,14 @@ pv_model *pv_model_parse_as(pv_language language, const char *name, const char *
 }
 
 pv_model *pv_model_parse(const char *name, const char *text, pv_error *error) {
-  return pv_model_parse_as(language_of(text), name, text, error);
+  return parse(language_of(text), true, name, text, error);
+}
+
+pv_model *pv_model_parse_as(pv_language language, const char *name, const char *text,
+                            pv_error *error) {
+  return parse(language, true, name, text, error);
+}
+
+pv_model *pv_model_parse_without_quantifiers(const char *name, const char *text, pv_error *error) {
+  return parse(language_of(text), false, name, text, error);
 }

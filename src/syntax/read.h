@@ -10,4 +10,8 @@ pv_model *pv_model_parse(const char *name, const char *text, pv_error *error);
 pv_model *pv_model_parse_as(pv_language language, const char *name, const char *text,
                             pv_error *error);
 
+/* The same, with @forall and its IBEX form taken for plain comments. That is what they are in the
+ * source that a file of format 1 stores. */
+pv_model *pv_model_parse_without_quantifiers(const char *name, const char *text, pv_error *error);
+
 #endif

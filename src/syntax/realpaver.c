@@ -99,6 +99,7 @@ static void parse_variable(pv_parser *p, pv_token name) {
     const int domain = members.text ? parse_union(p, PV_NO_NODE) : pv_parse_constant(p, "a domain");
     variable = pv_variable_over(p->dag, domain);
     variable.integer = integer;
+    variable.confined = members.text != NULL;
     if (!integer && !members.text && pv_lexer_accept_keyword(lexer, "tol")) {
       pv_lexer_expect(lexer, '(', "'(', as in tol(relative, absolute)");
       variable.relative_tolerance = parse_tolerance(p, 1);
@@ -209,8 +210,9 @@ static void parse_table(pv_parser *p, pv_token at) {
 
 /* A variable called _pieceN. RealPaver's own names never start with an underscore. */
 static int add_selector(pv_parser *p, pv_token at) {
-  return add_variable(p, at, pv_format(p->lexer.error, "_piece%d", p->model->n + 1),
-                      binary_variable(p->dag));
+  pv_variable selector = binary_variable(p->dag);
+  selector.selector = true;
+  return add_variable(p, at, pv_format(p->lexer.error, "_piece%d", p->model->n + 1), selector);
 }
 
 static void parse_piecewise(pv_parser *p, pv_token at) {

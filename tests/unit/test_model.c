@@ -110,6 +110,30 @@ static void loops_and_abbreviations_unroll(void **state) {
   free(text);
 }
 
+static void universal_variables_are_read_and_printed(void **state) {
+#define BODY "Variables a; s; t[2]; Constraints a >= s*t(1); a = 1; end"
+  static const char *const texts[] = {
+      "// @forall s, t\n" BODY, "//!--universal=\"s,t\"\n" BODY,
+      "//!--eps=1 --universal=s+t --quiet\n" BODY, "// @project a\n" BODY "// @FORALL t s",
+      "# @forall s t u\nVariables a in [0, 1], s in [0, 1], t in [0, 1], u binary;"};
+  (void)state;
+  for (size_t i = 0; i < PV_COUNT(texts); i++) {
+    char *text = printed(model_of("%s", texts[i]));
+    pv_model *again = model_of("%s", text),
+             *plain = pv_model_parse_without_quantifiers("m", texts[i], &(pv_error){0});
+    assert_int_equal(again->n, 4);
+    for (int j = 0; j < again->n; j++) {
+      assert_int_equal(again->variables[j].universal, j > 0);
+      assert_int_equal(again->variables[j].projected, j == 0);
+    }
+    assert_false(pv_model_has_universals(plain));
+    assert_int_equal(plain->variables[0].projected, strstr(texts[i], "@project") != NULL);
+    pv_model_free(plain);
+    pv_model_free(again);
+    free(text);
+  }
+}
+
 static void a_long_sum_reads_compiles_and_prints(void **state) {
   (void)state;
   char *text = printed(model_of("Variables x[100]; Constraints sum(i=1:1000, sum(j=1:100, "
@@ -171,6 +195,18 @@ static void mistakes_are_refused_with_their_place(void **state) {
       {"Variables x in [0, 1], y in [0, 1]; Constraints table({x, y}, {0, 1, 1});",
        "no multiple of its 2"},
       {"// @project q\n" HEAD "end", "m:1:12: cannot project on 'q'"},
+      {"// @forall q\n" HEAD "end", "m:1:11: cannot quantify 'q'"},
+      {"//!--universal=\"\"\n" HEAD "end", "@forall names no variable"},
+      {"// @forall x, v\n" HEAD "end", "none is left to pave"},
+      {"// @forall x\n" HEAD "v(1) = 1; v(2) = sin(x); end",
+       "constraint 2 is an equation in the universal variable 'x'"},
+      {"// @forall x\n" HEAD "integer(x); end", "an equation in the universal variable"},
+      {"// @forall x\n// @project x, v\n" HEAD "end", "'x' cannot be both"},
+      {"// @forall x\n// @project v(1)\n" HEAD "end", "the projection leaves out 'v(2)'"},
+      {"# @forall s\nVariables x in [0, 1], s in {0, [2, 3]};", "must be one interval"},
+      {"# @forall s\nVariables x in [0, 1], s in [0, 2];"
+       "Constraints piecewise(s, {[0, 1]: x <= s, [1, 2]: x <= 1});",
+       "a piecewise constraint has the universal variable 's'"},
   };
   (void)state;
   for (size_t i = 0; i < PV_COUNT(cases); i++) expect_refusal(cases[i][0], cases[i][1]);
@@ -212,6 +248,7 @@ int main(void) {
       cmocka_unit_test(literals_are_enclosed_outward),
       cmocka_unit_test(equal_subexpressions_are_shared_but_unknowns_are_not),
       cmocka_unit_test(loops_and_abbreviations_unroll),
+      cmocka_unit_test(universal_variables_are_read_and_printed),
       cmocka_unit_test(a_long_sum_reads_compiles_and_prints),
       cmocka_unit_test(mistakes_are_refused_with_their_place),
       cmocka_unit_test(deep_nesting_is_read_up_to_the_limit),
