@@ -1,7 +1,7 @@
 #include "prune/gauss_seidel.h"
 
 #include "base/alloc.h"
-#include "prune/advice.h"
+#include "prune/split_hint.h"
 #include "prune/sparse.h"
 
 typedef struct {

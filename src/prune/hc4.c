@@ -1,5 +1,5 @@
 /* HC4: forward-backward passes over all constraints, while some width shrinks enough. */
-#include "prune/stages.h"
+#include "prune/batch.h"
 
 /* Sends on the boxes of vector v, which came from `before`. */
 PV_INLINE void route(pv_stages *s, pv_columns before, size_t v, unsigned alive) {

@@ -5,7 +5,7 @@
 #include <float.h>
 
 #include "prune/gauss_seidel.h"
-#include "prune/stages.h"
+#include "prune/batch.h"
 
 enum { MAX_STEPS = 64, NOISY_STEPS = 6 };
 

@@ -2,7 +2,7 @@
  * shaving and the linear relaxation, one box at a time. */
 #include "contract/relax.h"
 #include "contract/shave.h"
-#include "prune/stages.h"
+#include "prune/batch.h"
 
 enum { MOST_ROUNDS = 64, LARGE_RELAXATION = 1 << 13 };
 

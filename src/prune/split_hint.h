@@ -1,7 +1,7 @@
 /* Where strategy auto splits, from what a Newton step sees. These are heuristics: any choice is
  * sound. A box's advice is one word, which split.h describes. */
-#ifndef PV_PRUNE_ADVICE_H
-#define PV_PRUNE_ADVICE_H
+#ifndef PV_PRUNE_SPLIT_HINT_H
+#define PV_PRUNE_SPLIT_HINT_H
 
 #include "kernel/interpreter.h"
 #include "prune/split.h"

@@ -1,6 +1,6 @@
 /* The mean value form of inequalities that stand alone. Where a variable occurs more than once, its
  * excess falls with the square of the width, and that of plain evaluation only with the width. */
-#include "prune/stages.h"
+#include "prune/batch.h"
 
 /* Adds J (x - c) to the residuals at the centre c. */
 static void add_slopes(pv_stages *s, size_t v, ivec *ranges) {

@@ -4,8 +4,8 @@
  *
  * Both pools hold a box's n intervals first, then a pair of which the first half is the bits of
  * its search state. The rounding mode must be upward. */
-#ifndef PV_PRUNE_STAGES_H
-#define PV_PRUNE_STAGES_H
+#ifndef PV_PRUNE_BATCH_H
+#define PV_PRUNE_BATCH_H
 
 #include "kernel/interpreter.h"
 #include "kernel/mpfi_interpreter.h"
