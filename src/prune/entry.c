@@ -1,90 +1,72 @@
-/* The kernel's entry points. Compiled once for each instruction set. */
+/* The entry points of one instruction set's build: a batch goes through the stages of the plan. */
+#include "base/check.h"
 #include "prune/dispatch.h"
-#include "prune/batch.h"
+#include "prune/stage.h"
+
+typedef struct {
+  pv_batch batch;
+  const pv_stage *stages[PV_MAX_STAGES]; /* NULL where the plan has no use for one */
+  void *own[PV_MAX_STAGES];
+} workspace;
 
 static void destroy(void *state) {
-  pv_stages *s = state;
-  if (!s) return;
-  pv_newton_free(s->newton);
-  pv_sharpener_free(s->sharpener);
-  free(s->contracting.cells);
-  free(s->waiting.cells);
-  pv_mpfi_interpreter_free(s->mpfi);
-  free(s->one_box);
-  free(s->idle);
-  free(s->slots);
-  free(s);
+  workspace *w = state;
+  if (!w) return;
+  for (int i = 0; i < PV_MAX_STAGES; i++)
+    if (w->own[i]) w->stages[i]->destroy(w->own[i]);
+  pv_evaluator_clear(&w->batch.evaluator);
+  free(w->batch.boxes.cells);
+  free(w->batch.hints);
+  free(w->batch.roles);
+  free(w);
 }
 
 static void *create(const pv_plan *plan, pv_error *error) {
-  pv_stages *s = pv_alloc(1, sizeof *s, error);
-  if (!s) return NULL;
-  const size_t n = (size_t)plan->model->n, batch = pv_plan_batch(plan);
-  *s = (pv_stages){.plan = plan,
-                   .n = n,
-                   .slots = pv_slots_new(&plan->program, error),
-                   .idle = pv_alloc(n * PV_GROUP, sizeof(unsigned), error),
-                   .sharpener = plan->shaving.groups ? pv_sharpener_new(plan, error) : NULL,
-                   .newton = plan->newton ? pv_newton_new(plan, error) : NULL};
-  if (plan->settings.precision) {
-    s->mpfi =
-        pv_mpfi_interpreter_new(&plan->program, &plan->model->dag, plan->settings.precision, error);
-    s->one_box = pv_alloc((size_t)plan->program.slots, sizeof(pv_interval), error);
+  workspace *w = pv_alloc(1, sizeof *w, error);
+  if (!w) return NULL;
+  const size_t n = (size_t)plan->model->n, most = pv_plan_batch(plan);
+  w->batch = (pv_batch){.plan = plan,
+                        .n = n,
+                        .hints = pv_alloc(most, sizeof(pv_split_hints), error),
+                        .roles = pv_alloc(most, n, error)};
+  pv_evaluator_init(&w->batch.evaluator, &plan->program, &plan->model->dag,
+                    plan->settings.precision, error);
+  pv_pool_init(&w->batch.boxes, n + 1, most, error);
+  const pv_stage_list *list = pv_stages_for(plan->model, &plan->settings);
+  for (int i = 0; i < PV_MAX_STAGES && pv_ok(error); i++) {
+    if (!plan->stages[i].used) continue;
+    w->stages[i] = list->stages[i];
+    if (w->stages[i]->create) w->own[i] = w->stages[i]->create(plan, plan->stages[i].shared, error);
   }
-  if (pv_ok(error) && pv_pool_init(&s->contracting, n + 1, batch, error) &&
-      pv_pool_init(&s->waiting, 2 * n + 2, batch, error))
-    return s;
-  destroy(s);
+  if (pv_ok(error)) return w;
+  destroy(w);
   return NULL;
 }
 
-static void admit(pv_stages *s, const double *boxes, size_t count) {
-  const size_t n = s->n, stride = s->contracting.stride, doubles = pv_box_doubles((int)n);
-  for (size_t b = 0; b < count; b++) {
-    const double *box = boxes + b * doubles;
-    double *column = s->contracting.cells + b;
+static void admit(pv_batch *b, const double *boxes, size_t count) {
+  const size_t n = b->n, stride = b->boxes.stride, doubles = pv_box_doubles((int)n);
+  for (size_t i = 0; i < count; i++) {
+    const double *box = boxes + i * doubles;
+    double *column = b->boxes.cells + i;
     for (size_t j = 0; j < n; j++) {
       column[2 * j * stride] = -box[j];
       column[(2 * j + 1) * stride] = box[n + j];
     }
     memcpy(column + 2 * n * stride, box + 2 * n, sizeof(double));
   }
-  s->contracting.count = count;
-}
-
-/* Empties `waiting` when there is no Newton stage. */
-static void conclude(pv_stages *s) {
-  for (size_t column = 0; column < s->waiting.count; column += PV_GROUP_LANES) {
-    const size_t count = pv_min_size(s->waiting.count - column, PV_GROUP_LANES);
-    pv_stage_load(s, &s->waiting, 0, column, count);
-    /* With no equations, a box on which all inequalities hold consists of solutions. */
-    pv_lanes inner = s->plan->finds_idle      ? pv_stage_survey(s, count)
-                     : s->plan->model->e == 0 ? pv_stage_certify(s, count)
-                                              : 0;
-    const pv_verdicts centred =
-        s->plan->centred ? pv_stage_centred(s, column, count) : (pv_verdicts){0, 0};
-    inner |= centred.proved;
-    for (size_t v = 0; v < pv_vectors_for(count); v++) {
-      const vec states = pv_columns_load(pv_pool_at(&s->waiting, column + v * PV_LANES), s->n).nlo;
-      pv_stage_prove(s, s->slots, v, pv_lanes_of(inner, v), NULL);
-      pv_stage_split(s, s->slots, v,
-                     pv_lanes_of(pv_first_lanes(count) & ~inner & ~centred.refuted, v), NULL,
-                     vec_zero(), states);
-    }
-  }
-  s->waiting.count = 0;
+  b->boxes.count = count;
+  memset(b->hints, 0, count * sizeof *b->hints);
+  memset(b->roles, 0, count * n);
 }
 
 static void prune(void *state, const double *boxes, size_t count, pv_outcome *outcome) {
-  pv_stages *s = state;
-  s->outcome = outcome;
-  admit(s, boxes, count);
-  pv_stage_hc4(s);
-  if (s->sharpener) pv_stage_sharpen(s);
-  if (s->newton)
-    pv_stage_newton(s);
-  else
-    conclude(s);
+  workspace *w = state;
+  PV_CHECK(count <= pv_plan_batch(w->batch.plan));
+  w->batch.outcome = outcome;
+  admit(&w->batch, boxes, count);
+  for (int i = 0; i < PV_MAX_STAGES; i++)
+    if (w->stages[i]) w->stages[i]->run(&w->batch, w->own[i]);
+  PV_CHECK(w->batch.boxes.count == 0);
 }
 
 static pv_lane_result result_of(pv_flags flags, size_t i) {

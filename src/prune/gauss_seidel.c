@@ -1,8 +1,8 @@
 #include "prune/gauss_seidel.h"
 
 #include "base/alloc.h"
-#include "prune/split_hint.h"
 #include "prune/sparse.h"
+#include "prune/split_hint.h"
 
 typedef struct {
   vec mid, rad;
@@ -17,11 +17,12 @@ struct pv_gauss_seidel {
   vec *inverse; /* e x e: C */
   vec *pivots;  /* for each row, the variable that it solves for, or -1 */
   mask *is_pivot;
-  vec *notes;        /* 3 x n, for the adviser */
-  pv_sparse *sparse; /* if the plan has a use for it */
+  vec *notes;        /* 3 x n, for the hinter */
+  pv_sparse *sparse; /* NULL if it is not to be used */
+  bool dense;
 };
 
-pv_gauss_seidel *pv_gauss_seidel_new(const pv_plan *plan, pv_error *error) {
+pv_gauss_seidel *pv_gauss_seidel_new(const pv_plan *plan, pv_elimination kinds, pv_error *error) {
   const size_t n = (size_t)plan->model->n, e = (size_t)plan->model->e,
                m = (size_t)plan->candidate_count;
   pv_gauss_seidel *l = pv_alloc(1, sizeof *l, error);
@@ -30,12 +31,13 @@ pv_gauss_seidel *pv_gauss_seidel_new(const pv_plan *plan, pv_error *error) {
                          .n = n,
                          .e = e,
                          .m = m,
+                         .dense = kinds.dense,
                          .partials = pv_alloc(plan->model->partial_count, sizeof(ball), error),
                          .residuals = pv_alloc(e, sizeof(ball), error),
                          .box = pv_alloc(n, sizeof(ball), error),
-                         .reduced = pv_alloc_untouched(plan->dense ? e * m : 0, sizeof(vec), error),
-                         .inverse = pv_alloc_untouched(plan->dense ? e * e : 0, sizeof(vec), error),
-                         .sparse = plan->sparse ? pv_sparse_new(plan, error) : NULL,
+                         .reduced = pv_alloc_untouched(kinds.dense ? e * m : 0, sizeof(vec), error),
+                         .inverse = pv_alloc_untouched(kinds.dense ? e * e : 0, sizeof(vec), error),
+                         .sparse = kinds.sparse ? pv_sparse_new(plan, error) : NULL,
                          .pivots = pv_alloc(e, sizeof(vec), error),
                          .notes = pv_alloc(3 * n, sizeof(vec), error),
                          .is_pivot = pv_alloc(m, sizeof(mask), error)};
@@ -196,10 +198,9 @@ PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
     for (size_t c = 0; c < l->m; c++)
       solved[l->plan->candidates[c]] |= lanes & mask_bits(l->is_pivot[c]);
   }
-  pv_adviser adviser = {l->plan->model,      solved, l->notes + l->n, l->notes,
-                        l->notes + 2 * l->n, {0}};
+  pv_hinter hinter = {l->plan->model, solved, l->notes + l->n, l->notes, l->notes + 2 * l->n, {0}};
   for (size_t j = 0; eps && j < l->n; j++)
-    adviser.radii[j] = l->box[j].rad, adviser.influences[j] = vec_zero();
+    hinter.radii[j] = l->box[j].rad, hinter.influences[j] = vec_zero();
   for (size_t k = 0; k < l->e && (step.valid || eps); k++) {
     const solution row = solve_row(l, k, solved);
     const mask regular = row.valid & row.regular;
@@ -207,11 +208,11 @@ PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
     step.valid &= mask_bits(row.valid);
     step.regular &= mask_bits(regular);
     step.noise = vec_max(row.noise, step.noise);
-    if (eps) pv_advise_row(&adviser, l->pivots[k], regular, regular & inside);
+    if (eps) pv_hint_add_row(&hinter, l->pivots[k], regular, regular & inside);
   }
   if (eps)
-    step.advice = vec_select(mask_from_bits(lanes),
-                             pv_advice(&adviser, mask_from_bits(step.regular), *eps), vec_zero());
+    step.hint = vec_select(mask_from_bits(lanes),
+                           pv_hint_word(&hinter, mask_from_bits(step.regular), *eps), vec_zero());
   return step;
 }
 
@@ -226,7 +227,7 @@ static bool wants_dense_step(const pv_gauss_seidel *l, unsigned lane, pv_sparse_
     if (sparse.valid) image = pv_larger(pair_width(sparse.image[c]), image);
   }
   const bool good = sparse.valid && image < pv_larger(radius, 1e-9 * size);
-  return l->plan->dense &&
+  return l->dense &&
          (sparse.too_full || (!good && radius <= pv_larger(1e-3 * size, l->plan->settings.eps[0])));
 }
 
@@ -258,7 +259,7 @@ pv_step pv_gauss_seidel_step(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size
       l->sparse ? sparse_steps(gauss_seidel, slots, v, lanes, &lanes) : (pv_step){0};
   const pv_step dense = dense_step(l, slots, v, lanes, solved, eps);
   return (pv_step){dense.valid | sparse.valid, dense.regular | sparse.regular,
-                   vec_select(mask_from_bits(lanes), dense.noise, sparse.noise), dense.advice};
+                   vec_select(mask_from_bits(lanes), dense.noise, sparse.noise), dense.hint};
 }
 
 vec pv_gauss_seidel_smear(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t v, vec states) {

@@ -3,9 +3,11 @@
 #include <math.h>
 
 #include "base/alloc.h"
+#include "prune/stage.h"
 
-/* Newton's matrices are dense: this many entries take about 140 MiB a thread. */
-enum { MAX_NEWTON_ENTRIES = 1100000 };
+/* A batch has at most this many boxes, and about this many intervals: enough to keep the lanes full
+ * between passes, and few enough for the second-level cache. */
+enum { LEAST_BATCH = 8, MOST_BATCH = 512, BATCH_INTERVALS = 8192 };
 
 /* A variable that its domain fixes is solved for only where the others are too few. */
 static void choose_candidates(pv_plan *plan) {
@@ -26,16 +28,6 @@ static void choose_candidates(pv_plan *plan) {
   plan->square = model->e > 0 && plan->candidate_count == model->e && !free_and_continuous;
 }
 
-static const char *obstacle_to_proof(const pv_plan *plan) {
-  const pv_model *model = plan->model;
-  if (model->e > model->n) return "there are more equations than variables";
-  if (model->e > plan->candidate_count)
-    return "there are fewer variables to solve for than equations: integers and the projection do "
-           "not count";
-  if (!plan->dense && !plan->sparse) return "the system is too large for a dense Newton step";
-  return NULL;
-}
-
 bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *settings,
                   pv_error *error) {
   *plan = (pv_plan){.model = model,
@@ -45,38 +37,28 @@ bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *setti
                                            sizeof(pv_tolerance), error),
                     .column_ends = pv_alloc((size_t)model->n, sizeof(size_t), error)};
   if (!plan->candidates || !plan->column_ends || !plan->tolerances) return false;
-  const bool automatic = settings->strategy == PV_STRATEGY_AUTO;
   for (size_t j = 0, end = 0; j < (size_t)model->n; j++) {
-    const size_t first = end;
     while (end < model->partial_count && model->partials[end].variable == (int)j) end++;
     plan->column_ends[j] = end;
-    plan->finds_idle |= automatic && (end == first || model->e == 0);
   }
   for (int i = 0; i < settings->levels * model->n; i++)
     plan->tolerances[i] = pv_tolerance_of(settings, model, i / model->n, i % model->n);
   choose_candidates(plan);
-  plan->finds_idle &= !plan->square;
   plan->unbounded = pv_model_is_unbounded(model);
-  /* Roots at round numbers are common, and one on k cuts would be proved 2^k times. */
-  plan->cut = automatic && pv_model_has_roots(model) ? 0.4677 : 0.5;
-  plan->dense = (double)model->e * plan->candidate_count <= MAX_NEWTON_ENTRIES;
-  plan->sparse =
-      plan->square && (!plan->dense || (automatic && model->e >= 32 &&
-                                        model->partial_count <= (size_t)(model->e * model->e / 4)));
-  plan->unproved = obstacle_to_proof(plan);
-  plan->centred = automatic && model->e == 0 && model->residual_count > 0;
-  plan->advised = automatic && !plan->square;
-  plan->stall = automatic ? 0.9 : 0.99;
-  plan->newton = model->e > 0 && !plan->unproved;
-  if (automatic && pv_model_has_roots(model) && pv_shaving_init(&plan->shaving, model, error))
-    pv_relaxation_init(&plan->relaxation, model, error);
-  return pv_ok(error) && pv_program_compile(&plan->program, model, automatic, error);
+  /* What a stage prepares is the same for every instruction set, so the portable build does it. */
+  const pv_stage_list *list = pv_stages_for(model, settings);
+  pv_program_compile(&plan->program, model, list->implied, error);
+  for (int i = 0; i < PV_MAX_STAGES && list->stages[i] && pv_ok(error); i++)
+    plan->stages[i].used =
+        !list->stages[i]->prepare || list->stages[i]->prepare(plan, &plan->stages[i].shared, error);
+  return pv_ok(error);
 }
 
 void pv_plan_clear(pv_plan *plan) {
+  for (int i = 0; i < PV_MAX_STAGES; i++)
+    if (plan->stages[i].shared)
+      pv_stages_for(plan->model, &plan->settings)->stages[i]->release(plan->stages[i].shared);
   pv_program_clear(&plan->program);
-  pv_shaving_clear(&plan->shaving);
-  pv_relaxation_clear(&plan->relaxation);
   free(plan->candidates);
   free(plan->tolerances);
   free(plan->column_ends);
@@ -84,8 +66,8 @@ void pv_plan_clear(pv_plan *plan) {
 }
 
 size_t pv_plan_batch(const pv_plan *plan) {
-  /* Large enough to keep the lanes full between passes; small enough for the second-level cache. */
-  return pv_max_size(8, pv_min_size(512, 8192 / (size_t)plan->model->n));
+  return pv_max_size(LEAST_BATCH,
+                     pv_min_size(MOST_BATCH, BATCH_INTERVALS / (size_t)plan->model->n));
 }
 
 bool pv_plan_root(const pv_plan *plan, pv_boxes *boxes, pv_error *error) {

@@ -4,30 +4,31 @@
 #define PV_PRUNE_PLAN_H
 
 #include "base/boxes.h"
-#include "compile/relaxation.h"
-#include "compile/shaving.h"
+#include "compile/tape.h"
 #include "model/settings.h"
+
+enum { PV_MAX_STAGES = 8 };
 
 typedef struct {
   const pv_model *model;
   pv_settings settings;
   pv_program program;
-  pv_shaving shaving; /* these two may be empty */
-  pv_relaxation relaxation;
-  bool newton;          /* whether the equations can be proved */
-  bool sparse, dense;   /* the kinds of step that it may use */
-  const char *unproved; /* if there are equations and they cannot, why not */
-  int *candidates;      /* the variables that may be solved for */
-  int candidate_count;
-  bool square; /* all candidates are solved for and the rest are discrete: inner boxes are roots */
-  bool unbounded;           /* some domain is */
-  bool finds_idle;          /* some variables may cease to matter, and are then left alone */
-  bool centred;             /* the inequalities are also tried in their mean value form */
-  bool advised;             /* Newton says where to split a continuum */
-  double stall;             /* HC4 stops when every width keeps more than this share in a pass */
-  double cut;               /* where in an interval to split it */
   pv_tolerance *tolerances; /* for each level, and each variable */
-  size_t *column_ends;      /* for each variable, where its partials end in the model's list */
+  bool unbounded;           /* some domain is */
+
+  /* The equations, as Newton's method sees them. */
+  int *candidates; /* the variables that may be solved for */
+  int candidate_count;
+  size_t *column_ends; /* for each variable, where its partials end in the model's list */
+  bool square; /* all candidates are solved for and the rest are discrete: inner boxes are roots */
+
+  /* For each stage of the strategy's list, what its preparation gave. */
+  struct {
+    bool used;
+    void *shared;
+  } stages[PV_MAX_STAGES];
+  bool sharpened;       /* boxes are shaved and relaxed, one at a time */
+  const char *unproved; /* if there are equations and no box can be proved, why not */
 } pv_plan;
 
 /* The model must outlive the plan. Clear the plan after a failure too. */

@@ -1,29 +1,66 @@
-/* Between HC4 and Newton, strategy auto narrows a box with isolated solutions by stronger means:
- * shaving and the linear relaxation, one box at a time. */
+/* The stage that narrows a box with isolated solutions by stronger means than HC4: shaving and the
+ * linear relaxation, one box at a time. */
 #include "contract/relax.h"
 #include "contract/shave.h"
-#include "prune/batch.h"
+#include "prune/stage.h"
 
-enum { MOST_ROUNDS = 64, LARGE_RELAXATION = 1 << 13 };
+/* Each variable is shaved about this often in one box, at most; then a split does more. */
+enum { MOST_ROUNDS = 64 };
 
-struct pv_sharpener {
+/* A relaxation with more entries than this costs more than shaving until that stalls. */
+enum { LARGE_RELAXATION = 1 << 13 };
+
+/* Narrowing counts as a gain down to eps or this width, and to this share of the magnitude. */
+#define LEAST_WIDTH 1e-8
+#define LEAST_RELATIVE_WIDTH 0x1p-40
+
+/* A round is repeated if it has halved the box this often, and once more for so many variables. */
+#define BITS_WORTH_A_ROUND 2
+#define VARIABLES_PER_BIT 50
+
+typedef struct {
+  pv_shaving shaving;
+  pv_relaxation relaxation; /* it may have no rows */
+} programs;
+
+typedef struct {
+  size_t n;
+  bool large;
   pv_shaver *shaver;
   pv_relaxer *relaxer;
   pv_pair *box, *before;
-};
+} sharpener;
 
-pv_sharpener *pv_sharpener_new(const pv_plan *plan, pv_error *error) {
-  pv_sharpener *s = pv_alloc(1, sizeof *s, error);
+static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
+  programs *p = *shared = pv_alloc(1, sizeof *p, error);
+  plan->sharpened = p && pv_shaving_init(&p->shaving, plan->model, error) && p->shaving.groups &&
+                    pv_relaxation_init(&p->relaxation, plan->model, error);
+  return plan->sharpened;
+}
+
+static void release(void *shared) {
+  programs *p = shared;
+  pv_shaving_clear(&p->shaving);
+  pv_relaxation_clear(&p->relaxation);
+  free(p);
+}
+
+static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
+  const programs *p = shared;
+  const size_t n = (size_t)plan->model->n;
+  sharpener *s = pv_alloc(1, sizeof *s, error);
   if (s)
-    *s = (pv_sharpener){pv_shaver_new(&plan->shaving, (size_t)plan->model->n, error),
-                        plan->relaxation.rows ? pv_relaxer_new(&plan->relaxation, error) : NULL,
-                        pv_alloc((size_t)plan->model->n, sizeof(pv_pair), error),
-                        pv_alloc((size_t)plan->model->n, sizeof(pv_pair), error)};
+    *s = (sharpener){.n = n,
+                     .large = p->relaxation.rows * p->relaxation.columns > LARGE_RELAXATION,
+                     .shaver = pv_shaver_new(&p->shaving, n, error),
+                     .relaxer = p->relaxation.rows ? pv_relaxer_new(&p->relaxation, error) : NULL,
+                     .box = pv_alloc(n, sizeof(pv_pair), error),
+                     .before = pv_alloc(n, sizeof(pv_pair), error)};
   return s;
 }
 
-void pv_sharpener_free(pv_sharpener *s) {
-  if (!s) return;
+static void destroy(void *own) {
+  sharpener *s = own;
   pv_relaxer_free(s->relaxer);
   pv_shaver_free(s->shaver);
   free(s->box);
@@ -33,39 +70,37 @@ void pv_sharpener_free(pv_sharpener *s) {
 
 /* Roughly how many times the box has halved since the last call. Widths that are narrow enough, or
  * all rounding, do not count. */
-static double bits_gained(const pv_stages *s, double eps) {
-  const pv_sharpener *own = s->sharpener;
+static double bits_gained(const sharpener *s, double eps) {
   double bits = 0;
   for (size_t j = 0; j < s->n; j++) {
-    const double least = pv_smaller(eps, 1e-8) + 0x1p-40 * pair_magnitude(own->box[j]);
-    const vec ratio =
-        vec_set((pair_width(own->before[j]) + least) / (pair_width(own->box[j]) + least));
+    const double least =
+        pv_smaller(eps, LEAST_WIDTH) + LEAST_RELATIVE_WIDTH * pair_magnitude(s->box[j]);
+    const vec ratio = vec_set((pair_width(s->before[j]) + least) / (pair_width(s->box[j]) + least));
     if (ratio[0] > 1) bits += (vec_exponent(ratio) + vec_significand(ratio) - 1)[0];
-    own->before[j] = own->box[j];
+    s->before[j] = s->box[j];
   }
   return bits;
 }
 
 /* The bits that make work on so many variables worth repeating. */
-static double enough_for(size_t variables) { return 2 + (double)variables / 50; }
+static double enough_for(size_t variables) {
+  return BITS_WORTH_A_ROUND + (double)variables / VARIABLES_PER_BIT;
+}
 
 /* Repeats both while they pay. The relaxation waits while shaving alone halves the widths; a large
  * one, whose cost grows with the cube of its size, until shaving has stalled. */
-static bool sharpen(pv_stages *s, double eps) {
-  const pv_sharpener *own = s->sharpener;
-  memcpy(own->before, own->box, s->n * sizeof(pv_pair));
-  pv_shaver_start(own->shaver, own->box);
-  const pv_relaxation *shape = &s->plan->relaxation;
-  const bool large = shape->rows * shape->columns > LARGE_RELAXATION;
+static bool sharpen(const sharpener *s, double eps) {
+  memcpy(s->before, s->box, s->n * sizeof(pv_pair));
+  pv_shaver_start(s->shaver, s->box);
   double by_shaving = 1;
   for (size_t work = 0, done; work < MOST_ROUNDS * s->n; work += done) {
     done = s->n;
     if (by_shaving >= 1) {
-      if (!pv_shave(own->shaver, own->box, &done)) return false;
+      if (!pv_shave(s->shaver, s->box, &done)) return false;
       by_shaving = bits_gained(s, eps);
     }
-    if (own->relaxer && by_shaving < (large ? enough_for(done) : (double)s->n)) {
-      if (!pv_relax(own->relaxer, own->box, s->n)) return false;
+    if (s->relaxer && by_shaving < (s->large ? enough_for(done) : (double)s->n)) {
+      if (!pv_relax(s->relaxer, s->box, s->n)) return false;
       done = s->n;
     }
     if (by_shaving + bits_gained(s, eps) < enough_for(done)) break;
@@ -74,25 +109,26 @@ static bool sharpen(pv_stages *s, double eps) {
 }
 
 /* False if some integer has no value left. */
-static bool round_integers(const pv_stages *s, pv_pair *box) {
-  for (size_t j = 0; j < s->n; j++) {
-    if (s->plan->model->variables[j].integer)
-      box[j] = (pv_pair){floor(box[j].nlo), floor(box[j].hi)};
+static bool round_integers(const pv_model *model, pv_pair *box) {
+  for (int j = 0; j < model->n; j++) {
+    if (model->variables[j].integer) box[j] = (pv_pair){floor(box[j].nlo), floor(box[j].hi)};
     if (pair_is_empty(box[j])) return false;
   }
   return true;
 }
 
-void pv_stage_sharpen(pv_stages *s) {
-  pv_pool *pool = &s->waiting;
+static void run(pv_batch *b, void *own) {
+  const sharpener *s = own;
+  pv_pool *pool = &b->boxes;
   const size_t n = s->n, total = pool->count, stride = pool->stride;
-  pv_pair *box = s->sharpener->box;
+  pv_pair *box = s->box;
   pool->count = 0;
   for (const double *from = pool->cells; from != pool->cells + total; from++) {
     for (size_t j = 0; j < n; j++)
       box[j] = (pv_pair){from[2 * j * stride], from[(2 * j + 1) * stride]};
     const uint64_t state = pv_box_word(from, 2 * n * stride);
-    if (!sharpen(s, s->plan->settings.eps[pv_state_of(state).level]) || !round_integers(s, box))
+    if (!sharpen(s, b->plan->settings.eps[pv_state_of(state).level]) ||
+        !round_integers(b->plan->model, box))
       continue;
     double *to = pool->cells + pool->count++;
     for (size_t j = 0; j < n; j++)
@@ -100,3 +136,6 @@ void pv_stage_sharpen(pv_stages *s) {
     memcpy(to + 2 * n * stride, &state, sizeof state);
   }
 }
+
+PV_DECLARE_STAGE(pv_sharpen);
+const pv_stage pv_sharpen = {prepare, release, create, destroy, run};

@@ -15,21 +15,30 @@ static inline double *pv_outcome_next(const pv_outcome *outcome, pv_class kind) 
   return pv_boxes_at(&outcome->boxes[kind], outcome->boxes[kind].count);
 }
 
-/* Advice is a word with a bit for each solved variable that is left to Newton (large models share
- * them), a favourite among the free ones, and whether that may be split below eps. */
-static inline uint64_t pv_deferred_bit(int variable) { return (uint64_t)1 << variable % 32; }
-static inline uint64_t pv_favourite_bits(int variable) { return (uint64_t)(variable + 1) << 33; }
-#define PV_DOMINANT_BIT ((uint64_t)1 << 32)
+/* What earlier stages have found out about a variable of one box, as bits. */
+enum {
+  PV_SOLVED = 1,   /* Newton's method solves for it */
+  PV_DEFERRED = 2, /* and narrows it better than a split would */
+  PV_IDLE = 4      /* it no longer matters */
+};
+
+/* Which variable they would split. All zero means that they have no view. */
+typedef struct {
+  bool has_favourite;
+  bool dominant; /* the favourite may be split below eps */
+  int favourite;
+} pv_split_hints;
 
 typedef struct {
-  unsigned lane;
-  const unsigned *solved, *idle; /* for each variable, lanes; either may be NULL */
-  uint64_t advice;
-} pv_split_hints;
+  const pv_plan *plan;
+  pv_state state;
+  double cut; /* the lower half's share of the width */
+  pv_split_hints hints;
+  const unsigned char *roles; /* for each variable */
+} pv_splitting;
 
 /* Takes the bounds written at pv_outcome_next(outcome, PV_OPEN), and adds either the two halves of
  * that box or, if it is narrow enough, the box itself. The rounding mode must be upward. */
-void pv_split(const pv_plan *plan, pv_state state, const pv_split_hints *hints,
-              pv_outcome *outcome);
+void pv_split(const pv_splitting *how, pv_outcome *outcome);
 
 #endif

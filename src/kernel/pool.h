@@ -1,7 +1,7 @@
 /* Boxes between two passes, as rows of doubles with one column a box. After each pass the boxes
  * that go on are packed to the front, so the lanes stay full however long each box takes. */
-#ifndef PV_PRUNE_POOL_H
-#define PV_PRUNE_POOL_H
+#ifndef PV_KERNEL_POOL_H
+#define PV_KERNEL_POOL_H
 
 #include "base/alloc.h"
 #include "kernel/lanes.h"
