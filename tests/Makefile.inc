@@ -36,7 +36,7 @@ SYSTEM_TESTS = \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
   tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py \
-  tests/system/test_periodic.py tests/system/test_simulation.py \
+  tests/system/test_long_steps.py tests/system/test_periodic.py tests/system/test_simulation.py \
   tests/system/test_python.py tests/system/test_export.py tests/system/test_install.py
 
 if PYTEST

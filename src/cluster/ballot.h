@@ -11,7 +11,8 @@
 typedef enum {
   PV_WISH_FLUSH,
   PV_WISH_CHECKPOINT,
-  PV_WISH_STOP,
+  PV_WISH_STOP,    /* once some box has been pruned */
+  PV_WISH_GIVE_UP, /* to stop even before that */
   PV_WISH_FINISH,
   PV_WISH_FAIL,
   PV_WISHES

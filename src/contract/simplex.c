@@ -5,6 +5,7 @@
 #include "contract/simplex.h"
 
 #include "base/alloc.h"
+#include "base/interrupt.h"
 
 #define FEASIBLE 1e-9 /* a violation that is ignored */
 #define CLOSE 0.04    /* to a bound: a gain that is not worth a search */
@@ -240,7 +241,8 @@ static int optimise(pv_simplex *s, size_t objective, bool upward) {
     const double gain = place >= 0 ? column_of(s, c)[place] : (size_t)s->idle[c] == objective;
     if (fabs(gain) > 1e-12) move_to(s, c, (gain > 0) == upward ? u->hi : u->lo);
   }
-  for (size_t steps = 0; steps < 16 + 3 * s->rows; steps++) {
+  for (size_t steps = 0;
+       steps < 16 + 3 * s->rows && !pv_interrupted(s->rows * s->columns / WIDEST_VECTOR); steps++) {
     const int row = worst_row(s);
     if (row < 0) {
       for (size_t i = 0; i < s->rows; i++) note_reach(s, s->basic[i], s->values[i]);
@@ -260,6 +262,7 @@ bool pv_simplex_narrow(pv_simplex *s, pv_polytope *p, size_t count) {
   for (int upward = 0; upward < 2; upward++)
     for (size_t j = 0; j < count; j++) {
       const unknown *u = &s->unknowns[j];
+      if (pv_interrupted(0)) return false;
       if (u->reached[upward] || u->scale == 0) continue;
       const int stuck = optimise(s, j, upward);
       if (stuck >= 0) {

@@ -1,6 +1,7 @@
 #include "kernel/interpreter.h"
 
 #include "base/alloc.h"
+#include "base/interrupt.h"
 #include "interval/precise.h"
 #include "kernel/exp.h"
 #include "kernel/trig.h"
@@ -39,9 +40,13 @@ PV_INLINE pv_lanes undo_scaled(ivec *first, const ivec *sum, ivec *second, pv_fa
 
 /* Lane by lane, through MPFI */
 
+/* What one operation costs there, in the units of pv_interrupted. */
+enum { SCALAR_WORK = 1000 };
+
 static pv_flags scalar_forward(pv_op op, ivec *z, const ivec *a, const ivec *b, pv_lanes lanes,
                                pv_flags flags) {
   PV_EACH_LANE (i, (unsigned)lanes) {
+    if (pv_interrupted(SCALAR_WORK)) return (pv_flags){.empty = ~(pv_lanes)0};
     const unsigned v = i / PV_LANES, lane = i % PV_LANES;
     pv_interval value;
     const pv_regularity regularity =
@@ -57,6 +62,7 @@ static pv_flags scalar_forward(pv_op op, ivec *z, const ivec *a, const ivec *b, 
 static pv_lanes scalar_reverse(pv_op op, ivec *z, const ivec *a, const ivec *b, pv_lanes lanes) {
   pv_lanes empty = 0;
   PV_EACH_LANE (i, (unsigned)lanes) {
+    if (pv_interrupted(SCALAR_WORK)) return lanes;
     const unsigned v = i / PV_LANES, lane = i % PV_LANES;
     const pv_interval value = pv_scalar_reverse(op, iv_get_lane(&z[v], lane),
                                                 iv_get_lane(&a[v], lane), iv_get_lane(&b[v], lane));
@@ -138,6 +144,7 @@ PV_INLINE pv_flags leave_scope(pv_flags outer, pv_flags inner, pv_lanes scope) {
 #define NOTE(flag, condition) EACH_VECTOR flags.flag |= lanes_at((condition), v)
 
 pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) {
+  if (pv_interrupted(tape->count)) return (pv_flags){.empty = ~(pv_lanes)0};
   const size_t vectors = pv_vectors_for(count);
   const pv_lanes all = pv_first_lanes(count);
   const vec far = vec_set(INFINITY);

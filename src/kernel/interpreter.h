@@ -24,7 +24,8 @@ typedef ivec pv_slot[PV_GROUP];
 /* The slots of a program, with its constants in place. Release them with free. */
 pv_slot *pv_slots_new(const pv_program *program, pv_error *error) PV_PER_ISA(pv_slots_new);
 
-/* Runs on the first `count` lanes, with the rounding mode upward. Later lanes count as empty. */
+/* Runs on the first `count` lanes, with the rounding mode upward. Later lanes count as empty.
+ * So do all in a computation that has been abandoned, which ends the loops above. */
 pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) PV_PER_ISA(pv_interpret);
 
 PV_INLINE size_t pv_vectors_for(size_t lanes) { return (lanes + PV_LANES - 1) / PV_LANES; }

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/alloc.h"
+#include "base/interrupt.h"
 #include "interval/precise.h"
 #include "model/enclosures.h"
 
@@ -123,8 +124,10 @@ pv_lane_result pv_mpfi_interpret(pv_mpfi_interpreter *s, const pv_tape *tape, pv
   fesetround(FE_TONEAREST);
   s->slots = slots;
   s->result = (pv_lane_result){.regularity = PV_SMOOTH};
-  for (size_t i = 0; i < tape->count && !s->result.empty; i++)
+  for (size_t i = 0; i < tape->count && !s->result.empty; i++) {
     i = (size_t)(execute(s, &tape->instructions[i]) - tape->instructions);
+    s->result.empty |= pv_interrupted((size_t)mpfi_get_prec(*s->values));
+  }
   for (int i = 0; i < s->count; i++) {
     if (s->where[i] != LOADED) continue;
     if (!s->result.empty) slots[i] = pv_precise_enclose(s->values[i]);

@@ -1,6 +1,7 @@
 #include "prune/gauss_seidel.h"
 
 #include "base/alloc.h"
+#include "base/interrupt.h"
 #include "prune/sparse.h"
 #include "prune/split_hint.h"
 
@@ -194,6 +195,7 @@ PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
   if (!lanes) return step;
   start_elimination(l);
   for (size_t k = 0; k < l->e; k++) {
+    if (pv_interrupted(l->e * l->m)) return (pv_step){0};
     eliminate(l, k);
     for (size_t c = 0; c < l->m; c++)
       solved[l->plan->candidates[c]] |= lanes & mask_bits(l->is_pivot[c]);
@@ -202,6 +204,7 @@ PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
   for (size_t j = 0; eps && j < l->n; j++)
     hinter.radii[j] = l->box[j].rad, hinter.influences[j] = vec_zero();
   for (size_t k = 0; k < l->e && (step.valid || eps); k++) {
+    if (pv_interrupted(l->plan->model->partial_count)) return (pv_step){0};
     const solution row = solve_row(l, k, solved);
     const mask regular = row.valid & row.regular;
     const mask inside = store_image(l, slots, v, l->pivots[k], mask_from_bits(lanes), row.offset);

@@ -21,11 +21,22 @@ void pv_pruner_clear(pv_pruner *pruner) {
   *pruner = (pv_pruner){0};
 }
 
-void pv_pruner_run(pv_pruner *pruner) {
-  for (int kind = 0; kind < PV_CLASSES; kind++) pruner->outcome.boxes[kind].count = 0;
-  pruner->outcome.branches = 0;
+static void empty(pv_outcome *outcome) {
+  for (int kind = 0; kind < PV_CLASSES; kind++) outcome->boxes[kind].count = 0;
+  outcome->branches = 0;
+}
+
+bool pv_pruner_run(pv_pruner *pruner) {
+  const pv_boxes *batch = &pruner->batch;
+  empty(&pruner->outcome);
+  pv_watch_start(pruner->watch);
   const pv_rounding saved = pv_round_upward();
-  pruner->kernel->prune(pruner->state, pruner->batch.records, pruner->batch.count,
-                        &pruner->outcome);
+  pruner->kernel->prune(pruner->state, batch->records, batch->count, &pruner->outcome);
   pv_round_restore(&saved);
+  if (!pv_watch_end()) return true;
+  empty(&pruner->outcome);
+  pv_boxes *open = &pruner->outcome.boxes[PV_OPEN];
+  open->count = batch->count;
+  memcpy(open->records, batch->records, batch->count * pv_box_bytes(batch->n));
+  return false;
 }

@@ -1,6 +1,7 @@
 #include "prune/sparse.h"
 
 #include "base/alloc.h"
+#include "base/interrupt.h"
 
 enum { FILL = 32, NONE = -1 };
 
@@ -151,8 +152,9 @@ static bool substitute(pv_sparse *s, int column) {
 
 pv_sparse_result pv_sparse_step(pv_sparse *s, pv_slot *slots, size_t i) {
   const int e = s->plan->model->e;
-  pv_sparse_result result = {.valid = true, .image = s->image};
-  load(s, slots, i);
+  pv_sparse_result result = {.valid = !pv_interrupted(s->plan->model->partial_count),
+                             .image = s->image};
+  if (result.valid) load(s, slots, i);
   for (int k = 0; k < e && result.valid; k++) result.valid = file_row(s, k);
   for (int k = 0; k < e && result.valid; k++) result.valid = eliminate(s, k, &result.too_full);
   for (int k = e; k-- > 0 && result.valid;) result.valid = substitute(s, k);

@@ -43,7 +43,7 @@ typedef struct {
   /* On any rank, unless NULL: finished boxes. */
   bool (*boxes)(void *context, pv_class kind, const pv_boxes *boxes, pv_error *error);
 
-  /* On any rank: whether to stop with a checkpoint. */
+  /* On any rank and thread: whether to stop with a checkpoint. */
   bool (*stop_requested)(void *context);
 
   /* On one of several ranks, after a failure that the others cannot learn of. Must end them. */

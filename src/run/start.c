@@ -188,9 +188,12 @@ bool pv_leg_equip(pv_leg *leg) {
   leg->threads = pv_team_size(r->threads, &share);
   check_binding(leg, &share);
 
-  const pv_search_options options = {
-      leg->threads, r->memory ? r->memory : default_memory(&share, leg->threads),
-      r->output || leg->observer->boxes || leg->gathered.whole, leg->world.size > 1};
+  const pv_search_options options = {leg->threads,
+                                     r->memory ? r->memory : default_memory(&share, leg->threads),
+                                     r->output || leg->observer->boxes || leg->gathered.whole,
+                                     leg->world.size > 1,
+                                     leg->observer->stop_requested,
+                                     leg->observer->context};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);

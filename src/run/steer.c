@@ -64,6 +64,7 @@ static pv_vote own_vote(const leader *l, const pv_search_state *state, double no
   const pv_leg *leg = l->leg;
   const bool keeps_clock = leg->world.rank == 0;
   return (pv_vote){.wishes = {[PV_WISH_FLUSH] = state->full,
+                              [PV_WISH_GIVE_UP] = state->gave_up,
                               [PV_WISH_CHECKPOINT] =
                                   keeps_clock && leg->request->output && now >= l->next_checkpoint,
                               [PV_WISH_STOP] = !pv_leg_may_go_on(leg, keeps_clock ? time_to_stop(l)
@@ -84,9 +85,12 @@ static bool steer(void *context) {
     return true;
 
   l->queued = vote.boxes[PV_OPEN];
-  if (vote.wishes[PV_WISH_FAIL] || vote.wishes[PV_WISH_FINISH]) return false;
-  /* A leg with boxes to search prunes some, however soon it is stopped. */
+  if (vote.wishes[PV_WISH_FAIL] || vote.wishes[PV_WISH_FINISH] || vote.wishes[PV_WISH_GIVE_UP])
+    return false;
+  /* A leg with boxes to search prunes some, however soon it is stopped, unless a step is long. */
   if (vote.wishes[PV_WISH_STOP] && (vote.prunes || !l->queued)) return false;
+  pv_search_stop_at(leg->search,
+                    vote.wishes[PV_WISH_STOP] ? now : leg->request->deadline - time_to_stop(l));
   if (leg->world.rank == 0) report(l, &vote, now);
   if (!vote.wishes[PV_WISH_CHECKPOINT] && !vote.wishes[PV_WISH_FLUSH]) return true;
 
@@ -99,14 +103,25 @@ static bool steer(void *context) {
   return saved;
 }
 
+static void warn_if_no_step_was_finished(pv_leg *leg) {
+  const pv_search_state state = pv_search_look(leg->search, leg->error);
+  uint64_t sums[] = {state.prunes, state.gave_up};
+  pv_world_sum(&leg->world, sums, 2);
+  if (!sums[0] && sums[1])
+    pv_leg_warn(leg, "no step could be finished before the stop, so this run has made no progress; "
+                     "give it more time");
+}
+
 bool pv_leg_search(pv_leg *leg) {
   const double now = pv_now();
   leader l = {.leg = leg,
               .started = now,
               .next_checkpoint = now + leg->request->checkpoint_every,
               .next_report = now + REPORT_SECONDS};
+  pv_search_stop_at(leg->search, leg->request->deadline - time_to_stop(&l));
   pv_search_run(leg->search, steer, &l);
   pv_estimate_clear(&l.estimate);
   pv_cluster_drain(leg->cluster, leg->error);
+  warn_if_no_step_was_finished(leg);
   return pv_world_agree(&leg->world, leg->error);
 }

@@ -1,11 +1,19 @@
 #include "search/estimate.h"
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/hash.h"
+
+/* A level of a probe that takes longer than this is abandoned, since its thread has the search to
+ * lead. The probes then start again, with a narrower sample. */
+#define LONGEST_LEVEL_SECONDS 0.2
+enum { NARROWING = 8 };
+
+static bool is_overdue(void *estimate) { return pv_now() > ((const pv_estimate *)estimate)->due; }
 
 bool pv_estimate_init(pv_estimate *estimate, const pv_plan *plan, const pv_kernel *kernel,
                       pv_error *error) {
-  *estimate = (pv_estimate){.plan = plan};
+  *estimate = (pv_estimate){.plan = plan, .beam = pv_plan_batch(plan)};
   return pv_pruner_init(&estimate->pruner, plan, kernel, error);
 }
 
@@ -13,17 +21,24 @@ void pv_estimate_clear(pv_estimate *estimate) { pv_pruner_clear(&estimate->prune
 
 bool pv_estimate_step(pv_estimate *estimate, pv_error *error) {
   pv_boxes *sample = &estimate->pruner.batch;
+  if (!estimate->beam) return false;
   if (!sample->count) {
     estimate->weight = 1;
     estimate->size = 0;
     if (!pv_plan_root(estimate->plan, sample, error)) return false;
   }
   estimate->size += estimate->weight * (double)sample->count;
-  pv_pruner_run(&estimate->pruner);
+  estimate->due = pv_now() + LONGEST_LEVEL_SECONDS;
+  estimate->pruner.watch = (pv_watch){is_overdue, estimate};
+  if (!pv_pruner_run(&estimate->pruner)) {
+    estimate->beam = sample->count / NARROWING;
+    sample->count = 0;
+    return true;
+  }
 
   /* Selection sampling: every child is equally likely to be kept. */
   const pv_boxes *children = &estimate->pruner.outcome.boxes[PV_OPEN];
-  const size_t kept = pv_min_size(children->count, pv_plan_batch(estimate->plan));
+  const size_t kept = pv_min_size(children->count, estimate->beam);
   sample->count = 0;
   for (size_t i = 0; i < children->count; i++)
     if (pv_hash_end(++estimate->draws) % (children->count - i) < kept - sample->count &&

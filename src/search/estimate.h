@@ -11,6 +11,8 @@
 typedef struct {
   const pv_plan *plan;
   pv_pruner pruner;
+  size_t beam; /* the most boxes in a sample; 0 if even one takes too long */
+  double due;  /* when the level must be done */
   uint64_t draws;
   double weight; /* boxes of this level for each one in the sample */
   double size;   /* of the levels that this probe has passed */
@@ -23,7 +25,7 @@ bool pv_estimate_init(pv_estimate *estimate, const pv_plan *plan, const pv_kerne
                       pv_error *error);
 void pv_estimate_clear(pv_estimate *estimate);
 
-/* Takes the probe one level down, or starts the next. */
+/* Takes the probe one level down, or starts the next. False too if probing has been given up. */
 bool pv_estimate_step(pv_estimate *estimate, pv_error *error);
 
 /* The number of prunes in the whole search, or 0 before the first probe ends. */

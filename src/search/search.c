@@ -1,6 +1,7 @@
 #include "search/search.h"
 
 #include <omp.h>
+#include <stdatomic.h>
 
 #include "base/alloc.h"
 #include "base/clock.h"
@@ -13,6 +14,14 @@
 /* How long a thread goes on with its own children before it comes back to the queue. */
 #define STINT_SECONDS 0.004
 
+/* A step is not abandoned before it has run this long. Longer lets a very short run get further,
+ * and delays every stop. */
+#define GRACE_SECONDS 0.2
+
+/* Above this many instructions in an HC4 pass, or entries in Newton's matrix, a step can keep the
+ * other ranks waiting for longer than an extra thread costs. */
+enum { LONG_STEP_SIZE = 4096 };
+
 enum { BROAD_BATCHES = 2 };
 
 /* Finished boxes are written in lots that are worth a pause. */
@@ -20,6 +29,8 @@ enum { RESULT_BYTES_PER_THREAD = 4 << 20, LEAST_RESULT_BYTES = 1 << 20 };
 
 typedef struct {
   _Alignas(PV_CACHE_LINE) pv_pruner pruner;
+  const pv_search *search;
+  double started; /* the step */
   size_t batch;
   bool deep, stays; /* how to go on from the batch that it took */
   pv_spares spares;
@@ -36,6 +47,7 @@ struct pv_search {
   size_t queue_limit, result_limit, stint_limit; /* in boxes */
   worker *workers;
   double started;
+  _Atomic double stop_time;
 
   _Alignas(PV_CACHE_LINE) omp_lock_t lock; /* guards all below */
   pv_spares spares;
@@ -47,6 +59,15 @@ struct pv_search {
   bool held, alone, ended;
   pv_error failure;
 };
+
+static bool gives_up(void *context) {
+  const worker *w = context;
+  const pv_search_options *options = &w->search->options;
+  const double now = pv_now();
+  return now > w->started + GRACE_SECONDS &&
+         (now > w->search->stop_time ||
+          (options->stop_requested && options->stop_requested(options->context)));
+}
 
 pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search_options options,
                          pv_error *error) {
@@ -64,6 +85,7 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
                    .result_limit = 1 + pv_max_size(results, LEAST_RESULT_BYTES) / bytes,
                    .workers = pv_alloc(threads, sizeof(worker), error),
                    .started = pv_now(),
+                   .stop_time = INFINITY,
                    .lead_batch = SIZE_MAX};
   s->stint_limit = pv_min_size(s->queue_limit / 8, s->result_limit) / threads;
   s->breadth = s->queue_limit;
@@ -83,6 +105,8 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
 #pragma omp critical
         *error = own;
       }
+      s->workers[t].search = s;
+      s->workers[t].pruner.watch = (pv_watch){gives_up, &s->workers[t]};
     }
   }
   if (pv_ok(error)) return s;
@@ -119,7 +143,8 @@ static bool take(pv_search *s, worker *w) {
   size_t most =
       s->alone ? open->count : pv_max_size(s->lanes, open->count / (size_t)s->options.threads);
   most = pv_min_size(most, leads ? pv_min_size(w->batch, s->lead_batch) : w->batch);
-  if (s->held || s->ended || (s->alone && !leads) || results_waiting(s) >= 2 * s->result_limit)
+  if (s->held || s->ended || s->totals.gave_up || (s->alone && !leads) ||
+      results_waiting(s) >= 2 * s->result_limit)
     most = 0;
   /* Depth first, the queue grows by a batch for each level of the tree; so batches shrink too. */
   if (open->count > s->queue_limit + s->queue_limit / 2) most = pv_min_size(most, s->lanes);
@@ -153,6 +178,7 @@ static void deliver(pv_search *s, worker *w) {
     s->totals.found[kind] += w->totals.found[kind];
     s->totals.checksums[kind] += w->totals.checksums[kind];
   }
+  s->totals.gave_up |= w->totals.gave_up;
   s->totals.prunes += w->totals.prunes;
   s->totals.batch = w == s->workers ? w->batch : s->totals.batch;
   s->busy--;
@@ -162,10 +188,10 @@ static void deliver(pv_search *s, worker *w) {
 
 /* Returns how long it took. */
 static double prune(const pv_search *s, worker *w) {
-  const double start = pv_now();
-  const size_t count = w->pruner.batch.count;
+  const double start = w->started = pv_now();
   const pv_boxes *made = w->pruner.outcome.boxes;
-  pv_pruner_run(&w->pruner);
+  const size_t count = pv_pruner_run(&w->pruner) ? w->pruner.batch.count : 0;
+  w->totals.gave_up |= !count;
   for (int kind = 0; kind < PV_OPEN; kind++) {
     w->totals.found[kind] += made[kind].count;
     w->totals.checksums[kind] += pv_boxes_fingerprint(&made[kind], (pv_class)kind);
@@ -204,9 +230,15 @@ static void set_flag(pv_search *s, bool *flag, bool value) {
   omp_unset_lock(&s->lock);
 }
 
+static bool has_long_steps(const pv_search *s) {
+  const pv_plan *plan = s->plan;
+  return s->lanes == 1 || plan->program.contract.count > LONG_STEP_SIZE ||
+         (double)plan->model->e * plan->candidate_count > LONG_STEP_SIZE;
+}
+
 void pv_search_run(pv_search *s, bool (*lead)(void *context), void *context) {
   s->started = pv_now();
-  const int team = s->options.threads + (s->options.shared && s->lanes == 1);
+  const int team = s->options.threads + (s->options.shared && has_long_steps(s));
 #pragma omp parallel num_threads(team)
   {
     const bool leads = omp_get_thread_num() == 0,
@@ -223,8 +255,11 @@ void pv_search_run(pv_search *s, bool (*lead)(void *context), void *context) {
       going = !leads || lead(context);
     }
     if (leads) set_flag(s, &s->ended, true);
+    if (leads) pv_search_stop_at(s, -INFINITY);
   }
 }
+
+void pv_search_stop_at(pv_search *s, double time) { s->stop_time = time; }
 
 pv_search_state pv_search_look(pv_search *s, pv_error *error) {
   omp_set_lock(&s->lock);

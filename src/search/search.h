@@ -17,6 +17,8 @@ typedef struct {
   size_t memory;     /* bytes for the queue and the finished boxes together */
   bool keep_results; /* else finished boxes are only counted */
   bool shared;       /* with other ranks, which wait for this one's messages and in its pauses */
+  bool (*stop_requested)(void *context); /* may be NULL; any thread may call it */
+  void *context;
 } pv_search_options;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
   size_t room;   /* boxes that can be added within the memory */
   bool idle;     /* no open box is queued or being pruned */
   bool full;     /* it is time to take the finished boxes */
+  bool gave_up;  /* on a step, since it was time to stop */
   uint64_t prunes, found[PV_OPEN], checksums[PV_OPEN];
 } pv_search_state;
 
@@ -53,6 +56,10 @@ void pv_search_keep_boxes_large(pv_search *search);
 
 /* Caps the first worker's batches, and with `alone` keeps the other threads waiting. */
 void pv_search_pace(pv_search *search, size_t most, bool alone);
+
+/* A step that is still going after this time, a request to stop or the end of the run is abandoned,
+ * unless it is short. Its boxes go back to the queue as they were. */
+void pv_search_stop_at(pv_search *search, double time);
 
 /* Waits until every open box is in the queue, and keeps the team off it until the release. */
 const pv_queue *pv_search_hold(pv_search *search);
