@@ -1,5 +1,7 @@
 #include "base/boxes.h"
 
+#include <math.h>
+
 #include "base/alloc.h"
 #include "base/hash.h"
 
@@ -18,6 +20,23 @@ bool pv_boxes_append(pv_boxes *boxes, const double *records, size_t count, pv_er
 void pv_boxes_clear(pv_boxes *boxes) {
   free(boxes->records);
   *boxes = (pv_boxes){.n = boxes->n};
+}
+
+static bool is_valid(const double *box, int n, pv_class kind) {
+  bool valid = true;
+  for (int j = 0; j < n; j++)
+    valid &= box[j] <= box[n + j] && box[j] < INFINITY && box[n + j] > -INFINITY;
+  for (int j = 0; j < 2 * n; j++) valid &= box[j] != 0 || !signbit(box[j]);
+  const int used = kind == PV_INNER ? n : kind == PV_OPEN ? 64 : 0;
+  for (int bit = used; bit < 64 * (int)pv_tag_words(n); bit++) valid &= !pv_box_bit(box, n, bit);
+  return valid;
+}
+
+bool pv_boxes_are_valid(const pv_boxes *boxes, pv_class kind) {
+  bool valid = boxes->n > 0;
+  for (size_t i = 0; valid && i < boxes->count; i++)
+    valid = is_valid(pv_boxes_at(boxes, i), boxes->n, kind);
+  return valid;
 }
 
 uint64_t pv_boxes_fingerprint(const pv_boxes *boxes, pv_class kind) {

@@ -63,6 +63,9 @@ bool pv_boxes_reserve(pv_boxes *boxes, size_t total, pv_error *error);
 bool pv_boxes_append(pv_boxes *boxes, const double *records, size_t count, pv_error *error);
 void pv_boxes_clear(pv_boxes *boxes);
 
+/* Whether each record is a box that is not empty, with the bits that its class allows. */
+bool pv_boxes_are_valid(const pv_boxes *boxes, pv_class kind);
+
 /* The sum, modulo 2^64, of a hash of each box and its class: it ignores order and partition. */
 uint64_t pv_boxes_fingerprint(const pv_boxes *boxes, pv_class kind);
 

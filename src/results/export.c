@@ -1,11 +1,12 @@
 #include "results/export.h"
 
-#include <errno.h>
 #include <strings.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
 #include "base/path.h"
+#include "store/disk.h"
+#include "store/text.h"
 
 enum { MOST_NAMED = 30 };
 
@@ -21,12 +22,9 @@ char *pv_export_draft(const pv_exporter *e, const char *path) {
   return pv_ok(e->error) ? pv_format(e->error, "%s.draft-%ld", path, (long)getpid()) : NULL;
 }
 
-static void cannot_write(const pv_exporter *e, const char *path) {
-  pv_error_set(e->error, PV_FAILED, "cannot write %s: %s", path, strerror(errno));
-}
-
 void pv_export_commit(const pv_exporter *e, char *draft, const char *path) {
-  if (draft && pv_ok(e->error) && rename(draft, path) != 0) cannot_write(e, path);
+  if (draft && pv_ok(e->error) && pv_disk_sync(draft, e->error) && rename(draft, path) != 0)
+    pv_disk_fail(path, e->error);
   if (draft && !pv_ok(e->error)) (void)unlink(draft);
   free(draft);
 }
@@ -73,9 +71,11 @@ static void default_axes(pv_exporter *e, bool picture) {
 
 static void write_text(const pv_exporter *e, void (*write)(const pv_exporter *, FILE *)) {
   char *draft = pv_export_draft(e, e->output);
-  FILE *out = draft ? fopen(draft, "w") : NULL;
-  if (out) write(e, out);
-  if (!out || ferror(out) | fclose(out)) cannot_write(e, e->output);
+  FILE *out = draft ? pv_text_create(draft, e->output, e->error) : NULL;
+  if (out) {
+    write(e, out);
+    if (fclose(out) != 0) pv_disk_fail(e->output, e->error);
+  }
   pv_export_commit(e, draft, e->output);
 }
 

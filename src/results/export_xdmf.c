@@ -5,8 +5,12 @@
 #include "base/hash.h"
 #include "results/export.h"
 #include "store/columns.h"
+#include "store/disk.h"
 
-enum { POINTS, CELLS, CLASSES, DATASETS, STEP = 4096 };
+enum { POINTS, CELLS, CLASSES, DATASETS };
+
+/* Boxes in one transfer: the corners of this many stay within PV_TRANSFER_BYTES. */
+enum { STEP = 4096 };
 
 typedef struct {
   const pv_exporter *exporter;
@@ -18,6 +22,7 @@ typedef struct {
   double (*points)[3];
   int64_t *cells;
   int32_t *classes;
+  void *scratch;
 } mesh;
 
 /* An unbounded side ends as far beyond the other as that is from zero, and at least 1. A single
@@ -46,10 +51,23 @@ static void write_cells(void *context, pv_class kind, const pv_boxes *lot, pv_er
     void *data[DATASETS] = {m->points, m->cells, m->classes};
     for (int d = 0; d < DATASETS; d++) {
       const size_t each = d == POINTS ? m->corners : 1;
-      pv_column_transfer(&m->file, &m->columns[d], m->datasets[d], H5P_DEFAULT, m->written * each,
-                         count * each, data[d]);
+      pv_column_write(&m->file, &m->columns[d], m->datasets[d], m->written * each, count * each,
+                      data[d], m->scratch);
     }
   }
+}
+
+static uint64_t rows_of(const mesh *m, int dataset, uint64_t boxes) {
+  return dataset == POINTS ? boxes * m->corners : boxes;
+}
+
+static void check_closed(const mesh *m, const char *draft, uint64_t boxes, pv_error *error) {
+  pv_error damage = {0};
+  pv_hdf file = pv_hdf_open(draft, PV_HDF_READ, MPI_COMM_NULL, &damage);
+  file.path = "the file";
+  for (int d = 0; d < DATASETS; d++)
+    pv_column_check_storage(&file, &m->columns[d], rows_of(m, d, boxes));
+  if (!pv_hdf_close(&file)) pv_disk_fail_read_back(m->file.path, damage.message, error);
 }
 
 static void write_heavy_data(mesh *m, const char *path, uint64_t boxes) {
@@ -58,24 +76,25 @@ static void write_heavy_data(mesh *m, const char *path, uint64_t boxes) {
   m->points = pv_alloc(STEP * m->corners, sizeof *m->points, e->error);
   m->cells = pv_alloc(STEP * m->corners, sizeof *m->cells, e->error);
   m->classes = pv_alloc(STEP, sizeof *m->classes, e->error);
-  if (draft && m->points && m->cells && m->classes) {
+  m->scratch = pv_alloc(STEP * m->corners, sizeof *m->points, e->error);
+  if (draft && m->points && m->cells && m->classes && m->scratch) {
     m->file = pv_hdf_open(draft, PV_HDF_CREATE, MPI_COMM_NULL, e->error);
     m->file.path = path;
     for (int d = 0; d < DATASETS; d++) {
       const pv_column *column = &m->columns[d];
-      const hid_t space =
-          pv_column_space(&m->file, column, d == POINTS ? boxes * m->corners : boxes, false);
+      const hid_t space = pv_column_space(&m->file, column, rows_of(m, d, boxes), false);
       m->datasets[d] = pv_hdf_create(&m->file, column->path, column->type, space, H5P_DEFAULT);
       pv_hdf_release(&m->file, space, column->path);
     }
     pv_export_boxes(e, write_cells, m);
     for (int d = 0; d < DATASETS; d++) pv_hdf_release(&m->file, m->datasets[d], m->columns[d].path);
-    pv_hdf_close(&m->file);
+    if (pv_hdf_close(&m->file)) check_closed(m, draft, boxes, e->error);
   }
   pv_export_commit(e, draft, path);
   free(m->points);
   free(m->cells);
   free(m->classes);
+  free(m->scratch);
 }
 
 static void write_item(FILE *out, const pv_column *column, uint64_t rows, const char *file) {

@@ -20,7 +20,8 @@ typedef struct {
   bool
       stale_parts; /* the folder has parts of an earlier paving, to delete after the first commit */
   pv_backlog backlog;
-  pv_tally inherited; /* the finished boxes of earlier legs */
+  pv_tally inherited;         /* the finished boxes of earlier legs */
+  uint64_t uncopied[PV_OPEN]; /* those of them that wait to be copied with the first new ones */
   pv_gathered gathered;
   uint64_t earlier_prunes;
 
@@ -58,8 +59,8 @@ bool pv_leg_save(pv_leg *leg, bool end);
 /* Not collective: false once the leg should wind up, given that this takes `reserve` seconds. */
 bool pv_leg_may_go_on(const pv_leg *leg, double reserve);
 
-/* The same for a copy, as the callback of the store. */
-bool pv_leg_may_copy(void *leg);
+/* The same, for the store to ask while it copies boxes. */
+pv_permit pv_leg_permit(pv_leg *leg);
 
 void pv_leg_warn(const pv_leg *leg, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

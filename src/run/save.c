@@ -56,15 +56,24 @@ static bool hand_over(pv_leg *leg, const pv_queue *results) {
   return pv_world_agree(&leg->world, leg->error);
 }
 
+/* The few inherited boxes that have waited go first, now that it is known what follows them. */
+static bool append(pv_leg *leg, pv_class kind, const pv_queue *results, bool last) {
+  const uint64_t waiting = leg->uncopied[kind];
+  uint64_t count = results->count;
+  leg->uncopied[kind] = 0;
+  if (waiting) pv_world_sum(&leg->world, &count, 1);
+  const pv_stream boxes = {results->count, read_source, &(source){.queue = results}};
+  return pv_output_copy(&leg->output, leg->backlog.reader, kind, 0, waiting,
+                        last ? count : PV_MANY_ROWS, (pv_permit){0}, leg->error) &&
+         pv_output_append(&leg->output, kind, boxes, last ? 0 : PV_MANY_ROWS, leg->error);
+}
+
 bool pv_leg_flush(pv_leg *leg, bool last) {
   const pv_queue *results = pv_search_take_results(leg->search);
   bool written =
       pv_gathered_add(&leg->gathered, &leg->world, results, leg->error) && hand_over(leg, results);
-  for (int kind = 0; kind < PV_OPEN && written && leg->request->output; kind++) {
-    const pv_stream boxes = {results[kind].count, read_source, &(source){.queue = &results[kind]}};
-    written =
-        pv_output_append(&leg->output, results[kind].n, (pv_class)kind, boxes, last, leg->error);
-  }
+  for (int kind = 0; kind < PV_OPEN && written && leg->request->output; kind++)
+    written = append(leg, (pv_class)kind, &results[kind], last);
   pv_search_recycle(leg->search);
   return written;
 }
@@ -163,8 +172,8 @@ static bool keep_each_root_once(pv_leg *leg, pv_tally *found) {
   leg->header->tally = (pv_tally){0};
   leg->header->part_count = 0;
   for (int kind = 0; kind < PV_OPEN && pv_ok(leg->error); kind++)
-    pv_output_append(&leg->output, all.n, (pv_class)kind,
-                     (pv_stream){boxes[kind].count, read_boxes, &boxes[kind]}, true, leg->error);
+    pv_output_append(&leg->output, (pv_class)kind,
+                     (pv_stream){boxes[kind].count, read_boxes, &boxes[kind]}, 0, leg->error);
   return pv_ok(leg->error);
 }
 
@@ -215,7 +224,7 @@ bool pv_leg_save(pv_leg *leg, bool end) {
   pv_search_release(leg->search);
   if (leg->request->output && !header->complete) learn_cost(leg, pv_now() - start);
   if (finished && !header->complete &&
-      pv_output_join(&leg->output, header, pv_leg_may_copy, leg, leg->error))
+      pv_output_join(&leg->output, header, pv_leg_permit(leg), leg->error))
     commit(leg);
   header->statistics.seconds = pv_now() - leg->clock_zero;
   return pv_ok(leg->error);

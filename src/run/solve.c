@@ -22,9 +22,11 @@ bool pv_leg_may_go_on(const pv_leg *leg, double reserve) {
          pv_now() + reserve < leg->request->deadline;
 }
 
-bool pv_leg_may_copy(void *leg) {
+static bool may_copy(void *leg) {
   return pv_leg_may_go_on(leg, 0.15 + ((const pv_leg *)leg)->commit_seconds);
 }
+
+pv_permit pv_leg_permit(pv_leg *leg) { return (pv_permit){may_copy, leg}; }
 
 void pv_leg_warn(const pv_leg *leg, const char *format, ...) {
   char message[512] = "pavior: warning: ";

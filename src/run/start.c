@@ -63,6 +63,7 @@ static bool claim_output(pv_leg *leg, bool *in_place) {
 }
 
 static bool can_write(pv_leg *leg) {
+  leg->output.n = leg->header->model->n;
   if (pv_ok(leg->error) && leg->request->output) *leg->error = leg->output.unlocked;
   return pv_ok(leg->error);
 }
@@ -84,15 +85,21 @@ static bool verify(pv_leg *leg, pv_reader *reader) {
   return pv_reader_verify(reader, &leg->world, may_verify, &a, leg->error);
 }
 
-/* Starts a new paving with the boxes that it keeps from the old. */
+/* Starts a new paving with the boxes that it keeps from the old. The first rows decide the size of
+ * a dataset's chunks, so a class that does not fill one waits for the new boxes. */
 static bool copy_inherited(pv_leg *leg) {
   pv_header *header = leg->header;
   header->tally = (pv_tally){0};
   header->part_count = 0;
   leg->stale_parts = leg->output.exists;
-  for (int kind = 0; kind < PV_OPEN && leg->request->output && pv_ok(leg->error); kind++)
-    pv_output_copy(&leg->output, header->model->n, leg->backlog.reader, (pv_class)kind, 0,
-                   leg->inherited.counts[kind], pv_leg_may_copy, leg, leg->error);
+  for (int kind = 0; kind < PV_OPEN && leg->request->output && pv_ok(leg->error); kind++) {
+    const uint64_t count = leg->inherited.counts[kind];
+    if (count < pv_transfer_rows(header->model->n))
+      leg->uncopied[kind] = count;
+    else
+      pv_output_copy(&leg->output, leg->backlog.reader, (pv_class)kind, 0, count, PV_MANY_ROWS,
+                     pv_leg_permit(leg), leg->error);
+  }
   return pv_ok(leg->error);
 }
 

@@ -1,8 +1,11 @@
 #include "store/columns.h"
 
-#include "base/alloc.h"
+#include <inttypes.h>
 
-enum { LOWER, UPPER, TAG, TRANSFER_BYTES = 1 << 20 };
+#include "base/alloc.h"
+#include "store/disk.h"
+
+enum { LOWER, UPPER, TAG };
 
 pv_group pv_group_of(pv_class kind, int n) {
   const size_t width = (size_t)n;
@@ -27,7 +30,15 @@ pv_group pv_group_of(pv_class kind, int n) {
 }
 
 size_t pv_transfer_rows(int n) {
-  return pv_max_size(1, TRANSFER_BYTES / ((size_t)n * sizeof(double)));
+  return pv_max_size(1, PV_TRANSFER_BYTES / ((size_t)n * sizeof(double)));
+}
+
+size_t pv_stored_box_bytes(pv_class kind, int n) {
+  const pv_group group = pv_group_of(kind, n);
+  size_t bytes = 0;
+  for (int c = 0; c < group.count; c++)
+    bytes += group.columns[c].width * group.columns[c].item_bytes;
+  return bytes;
 }
 
 void pv_column_gather(const pv_boxes *boxes, pv_class kind, int column, void *cells) {
@@ -81,15 +92,49 @@ void pv_column_select(const pv_hdf *file, const pv_column *column, hid_t space, 
               : H5Sselect_none(space));
 }
 
-void pv_column_transfer(const pv_hdf *file, const pv_column *column, hid_t dataset, hid_t transfer,
-                        uint64_t first, size_t rows, void *cells) {
+static void transfer(const pv_hdf *file, const pv_column *column, hid_t dataset, uint64_t first,
+                     size_t rows, const void *from, void *to) {
   const hid_t memory = pv_column_space(file, column, rows, false);
   const hid_t space = PV_HDF(file, column->path, H5Dget_space(dataset));
-  if (!rows) pv_column_select(file, column, memory, 0, 0);
   pv_column_select(file, column, space, first, rows);
   PV_HDF(file, column->path,
-         file->writing ? H5Dwrite(dataset, column->type, memory, space, transfer, cells)
-                       : H5Dread(dataset, column->type, memory, space, transfer, cells));
+         from ? H5Dwrite(dataset, column->type, memory, space, H5P_DEFAULT, from)
+              : H5Dread(dataset, column->type, memory, space, H5P_DEFAULT, to));
   pv_hdf_release(file, space, column->path);
   pv_hdf_release(file, memory, column->path);
+}
+
+void pv_column_read(const pv_hdf *file, const pv_column *column, hid_t dataset, uint64_t first,
+                    size_t rows, void *cells) {
+  if (rows) transfer(file, column, dataset, first, rows, NULL, cells);
+}
+
+void pv_column_write(const pv_hdf *file, const pv_column *column, hid_t dataset, uint64_t first,
+                     size_t rows, const void *cells, void *scratch) {
+  if (!rows) return;
+  const size_t bytes = rows * column->width * column->item_bytes;
+  transfer(file, column, dataset, first, rows, cells, NULL);
+  /* A read may fall short in silence too, and must not then find the right bytes in place. */
+  ((char *)scratch)[bytes - 1] = (char)~((const char *)cells)[bytes - 1];
+  transfer(file, column, dataset, first, rows, NULL, scratch);
+  if (pv_ok(file->error) && memcmp(cells, scratch, bytes) != 0)
+    pv_disk_fail_read_back(file->path, column->path, file->error);
+}
+
+void pv_column_check_shape(const pv_hdf *file, const pv_column *column, uint64_t rows) {
+  const pv_shape shape = pv_hdf_shape(file, column->path, NULL);
+  if (shape.rank != column->rank || shape.sizes[0] != rows || shape.sizes[1] != column->width)
+    pv_hdf_damaged(file, "%s should have %" PRIu64 " rows of %zu", column->path, rows,
+                   column->width);
+}
+
+/* A chunk never moves. So an index that has every chunk, and that matches the checksums which HDF5
+ * keeps on it, leads to the places at which the rows were written. */
+void pv_column_check_storage(const pv_hdf *file, const pv_column *column, uint64_t rows) {
+  pv_column_check_shape(file, column, rows);
+  const hid_t dataset = PV_HDF(file, column->path, H5Dopen2(file->id, column->path, H5P_DEFAULT));
+  if (pv_ok(file->error) &&
+      H5Dget_storage_size(dataset) < rows * column->width * column->item_bytes)
+    pv_hdf_damaged(file, "%s lacks some of its rows", column->path);
+  pv_hdf_release(file, dataset, column->path);
 }

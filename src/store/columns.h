@@ -23,7 +23,10 @@ typedef struct {
 
 pv_group pv_group_of(pv_class kind, int n);
 
-/* Boxes in one transfer: about a megabyte a column, which stays in the cache. */
+/* What one box takes in a file. */
+size_t pv_stored_box_bytes(pv_class kind, int n);
+
+/* Boxes in one transfer. */
 size_t pv_transfer_rows(int n);
 
 /* Copies one column of the boxes to `cells`, or back. Scatter the columns in order. */
@@ -35,8 +38,16 @@ hid_t pv_column_space(const pv_hdf *file, const pv_column *column, uint64_t rows
 void pv_column_select(const pv_hdf *file, const pv_column *column, hid_t space, uint64_t first,
                       uint64_t rows);
 
-/* Reads or, if the file is open for that, writes rows of an open dataset. */
-void pv_column_transfer(const pv_hdf *file, const pv_column *column, hid_t dataset, hid_t transfer,
-                        uint64_t first, size_t rows, void *cells);
+/* These transfer rows of an open dataset, for this rank alone. A write may report success and not
+ * arrive, so each is read back into `scratch`, which is as large as `cells`, and compared. */
+void pv_column_read(const pv_hdf *file, const pv_column *column, hid_t dataset, uint64_t first,
+                    size_t rows, void *cells);
+void pv_column_write(const pv_hdf *file, const pv_column *column, hid_t dataset, uint64_t first,
+                     size_t rows, const void *cells, void *scratch);
+
+/* Fails unless the column has that many rows. The second also makes sure, without reading them,
+ * that a file that was closed still finds all the rows that pv_column_write put in it. */
+void pv_column_check_shape(const pv_hdf *file, const pv_column *column, uint64_t rows);
+void pv_column_check_storage(const pv_hdf *file, const pv_column *column, uint64_t rows);
 
 #endif

@@ -8,6 +8,13 @@
 
 enum { DETAIL_BYTES = 200 };
 
+/* By default HDF5 clears megabytes to convert a few strings. A smaller buffer takes more passes. */
+enum { CONVERSION_BYTES = 16 << 10 };
+
+/* A file gets a stripe for each rank that writes it, up to this many. More stripes give more
+ * bandwidth, but make it slower to create the file and to ask for its size. */
+enum { MOST_STRIPES = 32 };
+
 static herr_t note_innermost(unsigned depth, const H5E_error2_t *entry, void *detail) {
   if (depth == 0 && entry->desc)
     (void)snprintf(detail, DETAIL_BYTES, "%.*s", (int)strcspn(entry->desc, "\n"), entry->desc);
@@ -53,12 +60,22 @@ void pv_hdf_release(const pv_hdf *file, hid_t id, const char *what) {
   if (id > 0 && (pv_ok(file->error) || !file->writing)) pv_hdf_result(file, H5Idec_ref(id), what);
 }
 
+static void set_hint(MPI_Info hints, const char *key, int value) {
+  char text[16];
+  (void)snprintf(text, sizeof text, "%d", value);
+  MPI_Info_set(hints, key, text);
+}
+
 /* Lustre and NFS may lack file locks. Only ROMIO's data sieving takes them, and with it off a
- * rank's rows go to the file as they are. */
+ * rank's rows go to the file as they are. File systems without stripes ignore the other hints. */
 static void use_mpi(const pv_hdf *file, hid_t access, MPI_Comm comm) {
+  int ranks;
+  MPI_Comm_size(comm, &ranks);
   MPI_Info hints;
   MPI_Info_create(&hints);
   MPI_Info_set(hints, "romio_ds_write", "disable");
+  set_hint(hints, "striping_factor", ranks < MOST_STRIPES ? ranks : MOST_STRIPES);
+  set_hint(hints, "striping_unit", PV_TRANSFER_BYTES);
   PV_HDF(file, "MPI-IO", H5Pset_fapl_mpio(access, comm, hints));
   MPI_Info_free(&hints);
 }
@@ -74,7 +91,7 @@ static const char *driver_prefix(const char *path, MPI_Comm comm) {
 }
 
 pv_hdf pv_hdf_open(const char *path, pv_hdf_mode mode, MPI_Comm comm, pv_error *error) {
-  pv_hdf file = {-1, path, mode != PV_HDF_READ, error};
+  pv_hdf file = {-1, path, mode >= PV_HDF_CREATE, error, mode == PV_HDF_COMPARE};
   (void)H5dont_atexit(); /* it fails once HDF5 has started, when it has been called already */
   PV_HDF(&file, "HDF5", H5Eset_auto2(H5E_DEFAULT, NULL, NULL));
   const hid_t access = PV_HDF(&file, "HDF5", H5Pcreate(H5P_FILE_ACCESS));
@@ -82,7 +99,9 @@ pv_hdf pv_hdf_open(const char *path, pv_hdf_mode mode, MPI_Comm comm, pv_error *
   if (file.writing)
     PV_HDF(&file, "HDF5", H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
   PV_HDF(&file, "HDF5", H5Pset_file_locking(access, false, true));
-  PV_HDF(&file, "HDF5", H5Pset_cache(access, 0, 0, 0, 0)); /* rows are read once, in order */
+  /* Rows pass once and in order, and those that are read back must come from the file. */
+  PV_HDF(&file, "HDF5", H5Pset_cache(access, 0, 0, 0, 0));
+  PV_HDF(&file, "HDF5", H5Pset_sieve_buf_size(access, 0));
   if (comm != MPI_COMM_NULL) use_mpi(&file, access, comm);
   char *name = pv_format(error, "%s%s", driver_prefix(path, comm), path);
   if (mode == PV_HDF_CREATE)
@@ -117,6 +136,7 @@ hid_t pv_hdf_create(const pv_hdf *file, const char *path, hid_t type, hid_t spac
 }
 
 void pv_hdf_create_group(const pv_hdf *file, const char *path) {
+  if (file->comparing) return;
   const hid_t links = links_with_parents(file, path);
   pv_hdf_release(
       file, PV_HDF(file, path, H5Gcreate2(file->id, path, links, H5P_DEFAULT, H5P_DEFAULT)), path);
@@ -131,17 +151,42 @@ static hid_t copy_type(const pv_hdf *file, hid_t type, const char *what) {
   return copy;
 }
 
+static hid_t small_transfer(const pv_hdf *file, const char *what) {
+  const hid_t transfer = PV_HDF(file, what, H5Pcreate(H5P_DATASET_XFER));
+  PV_HDF(file, what, H5Pset_buffer(transfer, CONVERSION_BYTES, NULL, NULL));
+  return transfer;
+}
+
+static void compare(const pv_hdf *file, const char *path, const char *name, hid_t type,
+                    pv_shape shape, const void *data) {
+  const size_t count = shape.sizes[0] * shape.sizes[1];
+  const size_t size = type == PV_TEXT ? sizeof(char *) : H5Tget_size(type);
+  void *found = pv_alloc(count, size, file->error);
+  if (!found) return;
+  pv_hdf_get(file, path, name, type, shape, found);
+  bool same = type == PV_TEXT || !count || memcmp(found, data, count * size) == 0;
+  for (size_t i = 0; type == PV_TEXT && i < count; i++) {
+    char *text = ((char **)found)[i];
+    same &= text && strcmp(text, ((const char *const *)data)[i]) == 0;
+    free(text);
+  }
+  free(found);
+  if (!same) pv_hdf_damaged(file, "%s differs", name ? name : path);
+}
+
 void pv_hdf_put(const pv_hdf *file, const char *path, const char *name, hid_t type, pv_shape shape,
                 const void *data) {
+  if (file->comparing) {
+    compare(file, path, name, type, shape, data);
+    return;
+  }
   const hid_t own = copy_type(file, type, path);
   const hid_t space = PV_HDF(file, path, H5Screate_simple(shape.rank, shape.sizes, NULL));
   const hid_t object = name ? PV_HDF(file, name,
                                      H5Acreate_by_name(file->id, path, name, own, space,
                                                        H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT))
                             : pv_hdf_create(file, path, own, space, H5P_DEFAULT);
-  /* By default HDF5 clears megabytes to convert a few strings. */
-  const hid_t transfer = PV_HDF(file, path, H5Pcreate(H5P_DATASET_XFER));
-  PV_HDF(file, path, H5Pset_buffer(transfer, 1 << 14, NULL, NULL));
+  const hid_t transfer = small_transfer(file, path);
   if (shape.sizes[0] > 0)
     PV_HDF(file, path,
            name ? H5Awrite(object, own, data)
@@ -180,10 +225,12 @@ void pv_hdf_get(const pv_hdf *file, const char *path, const char *name, hid_t ty
   if (found.sizes[0] != shape.sizes[0] || found.sizes[1] != shape.sizes[1])
     pv_hdf_damaged(file, "%s has the wrong size", name ? name : path);
   const hid_t own = copy_type(file, type, path), object = open_object(file, path, name);
+  const hid_t transfer = small_transfer(file, path);
   if (shape.sizes[0] > 0)
     PV_HDF(file, name ? name : path,
            name ? H5Aread(object, own, data)
-                : H5Dread(object, own, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+                : H5Dread(object, own, H5S_ALL, H5S_ALL, transfer, data));
+  pv_hdf_release(file, transfer, path);
   pv_hdf_release(file, object, path);
   pv_hdf_release(file, own, path);
 }

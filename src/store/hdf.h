@@ -7,14 +7,20 @@
 
 #include "base/error.h"
 
+/* The most bytes of one dataset in a transfer, a chunk or a stripe. A disk likes them large, and
+ * the cache in which they are checked likes them small. */
+enum { PV_TRANSFER_BYTES = 1 << 20 };
+
 typedef struct {
   hid_t id;
   const char *path;
   bool writing;
   pv_error *error;
+  bool comparing; /* pv_hdf_put compares what it is given with what the file has */
 } pv_hdf;
 
-typedef enum { PV_HDF_READ, PV_HDF_CREATE, PV_HDF_UPDATE } pv_hdf_mode;
+/* Code that has written a file checks it by running once more, on the file opened to compare. */
+typedef enum { PV_HDF_READ, PV_HDF_COMPARE, PV_HDF_CREATE, PV_HDF_UPDATE } pv_hdf_mode;
 
 /* Opens the file for all ranks of `comm` together, or with MPI_COMM_NULL for this one alone. After
  * a failure in a file being written, HDF5 cannot be trusted to close it, or to shut down. */

@@ -10,6 +10,8 @@ void pv_header_clear(pv_header *header) {
   memset(header, 0, sizeof *header);
 }
 
+bool pv_header_is_valid(const pv_header *header) { return header->model != NULL; }
+
 int pv_header_format(const pv_header *header) {
   return header->settings.pave == PV_PAVE_SOLUTIONS ? 1 : 2;
 }

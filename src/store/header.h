@@ -33,15 +33,18 @@ static inline uint64_t pv_fingerprint(const pv_tally *tally) {
   return tally->checksums[PV_INNER] + tally->checksums[PV_BOUNDARY];
 }
 
-/* Completes a file that has only boxes. `has_boxes` says which classes it has; the others become
- * views of the parts in `folder`, a name relative to the file, or empty. */
+/* Completes a file that has only boxes. `own` counts those; the other classes become views of the
+ * parts in `folder`, a name relative to the file, or empty. */
 void pv_header_write(const pv_header *header, const pv_hdf *file, const char *folder,
-                     const bool *has_boxes);
+                     const pv_tally *own);
 
 /* Reads and checks a header into a zeroed one. Clear it after a failure too. */
 void pv_header_read(pv_header *header, const pv_hdf *file, bool with_statistics);
 
 void pv_header_clear(pv_header *header);
+
+/* Whether the settings, the status, the tally and the parts agree with each other. */
+bool pv_header_is_valid(const pv_header *header);
 
 /* 1, unless a reader of format 1 would misunderstand the file. */
 int pv_header_format(const pv_header *header);

@@ -106,6 +106,10 @@ static char *source_name(const char *folder, const char *part, pv_error *error) 
 /* A dataset that shows one column of all the parts. A missing part shows as NaN. */
 static void write_view(const pv_header *header, const pv_hdf *file, const char *folder,
                        pv_class kind, const pv_column *column) {
+  if (file->comparing) { /* opening a view checks its list of parts against HDF5's own checksum */
+    pv_column_check_shape(file, column, header->tally.counts[kind]);
+    return;
+  }
   const double missing = NAN;
   const hid_t creation = PV_HDF(file, column->path, H5Pcreate(H5P_DATASET_CREATE));
   const hid_t space = pv_column_space(file, column, header->tally.counts[kind], false);
@@ -131,10 +135,10 @@ static void write_view(const pv_header *header, const pv_hdf *file, const char *
 }
 
 void pv_header_write(const pv_header *header, const pv_hdf *file, const char *folder,
-                     const bool *has_boxes) {
+                     const pv_tally *own) {
   for (int kind = 0; kind < PV_CLASSES; kind++) {
     const pv_group group = pv_group_of((pv_class)kind, header->model->n);
-    for (int c = 0; c < group.count && !has_boxes[kind]; c++)
+    for (int c = 0; c < group.count && !own->counts[kind]; c++)
       write_view(header, file, folder, (pv_class)kind, &group.columns[c]);
     pv_hdf_put_text(file, group.path, "description", description_of(header->model, (pv_class)kind));
     pv_hdf_put(file, group.path, "count", H5T_NATIVE_UINT64, PV_SCALAR,

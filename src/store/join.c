@@ -4,9 +4,21 @@
 #include <inttypes.h>
 
 #include "base/alloc.h"
+#include "store/disk.h"
 #include "store/output.h"
 
+/* The ranks agree on whether to go on after this many transfers each. Fewer stop sooner, and more
+ * wait less for each other. */
 enum { TRANSFERS_PER_STEP = 8 };
+
+static uint64_t step_rows(const pv_output *o) {
+  return TRANSFERS_PER_STEP * pv_transfer_rows(o->n) * (uint64_t)o->world.size;
+}
+
+static bool may_go_on(const pv_output *o, pv_permit permit, pv_error *error) {
+  return !pv_world_max(&o->world, !pv_permits(permit)) ||
+         PV_FAIL(error, PV_STOPPED, "stopped while copying boxes");
+}
 
 typedef struct {
   pv_reader *reader;
@@ -20,87 +32,141 @@ static bool read_rows(void *context, uint64_t first, size_t count, double *recor
   return pv_reader_read(r->reader, r->kind, r->first + first, count, records, error);
 }
 
-bool pv_output_copy(pv_output *o, int n, pv_reader *from, pv_class kind, uint64_t first,
-                    uint64_t end, bool (*go_on)(void *), void *context, pv_error *error) {
-  const uint64_t step = TRANSFERS_PER_STEP * pv_transfer_rows(n) * (uint64_t)o->world.size;
-  for (uint64_t row = first; row < end; row += step) {
-    if (row > first && pv_world_max(&o->world, !go_on(context)))
-      return PV_FAIL(error, PV_STOPPED, "stopped while copying boxes");
+bool pv_output_copy(pv_output *o, pv_reader *from, pv_class kind, uint64_t first, uint64_t end,
+                    uint64_t following, pv_permit permit, pv_error *error) {
+  for (uint64_t row = first, count; row < end; row += count) {
+    if (row > first && !may_go_on(o, permit, error)) return false;
+    count = pv_min_size(step_rows(o), end - row);
     pv_stream boxes = {.read = read_rows};
-    rows own = {from, kind,
-                row + pv_world_share(&o->world, pv_min_size(step, end - row), &boxes.count)};
+    rows own = {from, kind, row + pv_world_share(&o->world, count, &boxes.count)};
     boxes.context = &own;
-    if (!pv_output_append(o, n, kind, boxes, end - row <= step, error)) return false;
+    const uint64_t rest = following == PV_MANY_ROWS ? following : following + end - row - count;
+    if (!pv_output_append(o, kind, boxes, rest, error)) return false;
   }
   return true;
 }
 
 /* A join that takes longer than one leg must not start again in each. So when it is stopped, its
- * file is kept under a name that tells what it holds. The next join takes that name away before it
- * touches the file, so that a kill never leaves a damaged file under it. */
+ * file is kept under a name that tells how far it has come. The next join takes that name away
+ * before it touches the file, so that a kill never leaves a damaged file under it. */
 
-static bool keep_progress(pv_output *o, uint64_t fingerprint, pv_error *error) {
-  const pv_tally *t = &o->draft_tally;
-  char name[112];
-  (void)snprintf(name, sizeof name,
-                 PV_JOIN_PREFIX "-%" PRIx64 "-%" PRIx64 "-%" PRIx64 "-%" PRIx64 ".h5", fingerprint,
-                 t->counts[PV_INNER], t->checksums[PV_INNER], t->counts[PV_BOUNDARY],
-                 t->checksums[PV_BOUNDARY]);
+typedef struct {
+  pv_tally copied;
+  pv_tally checked; /* the first rows, read again after all were copied and the file was closed */
+} progress;
+
+enum { NUMBERS_OF_TALLY = 2 * PV_OPEN, NUMBERS = 2 * NUMBERS_OF_TALLY };
+
+static uint64_t *number_of(progress *p, int i) {
+  pv_tally *tally = i < NUMBERS_OF_TALLY ? &p->copied : &p->checked;
+  return &(i % 2 ? tally->checksums : tally->counts)[i % NUMBERS_OF_TALLY / 2];
+}
+
+static bool keep_progress(pv_output *o, uint64_t fingerprint, progress p, pv_error *error) {
+  char name[PV_MAX_NAME], *end = name + snprintf(name, sizeof name, PV_JOIN_PREFIX, fingerprint);
+  for (int i = 0; i < NUMBERS; i++)
+    end += snprintf(end, sizeof name - (size_t)(end - name), "-%" PRIx64, *number_of(&p, i));
+  stpcpy(end, ".h5");
   return pv_output_keep_draft(o, name, error);
 }
 
-static bool parse_progress(const char *name, const char *prefix, pv_tally *tally) {
+/* Numbers that are missing at the end are 0. */
+static bool parse_progress(const char *name, const char *prefix, progress *p) {
   if (strncmp(name, prefix, strlen(prefix)) != 0) return false;
   const char *at = name + strlen(prefix);
-  for (int i = 0; i < 2 * PV_OPEN; i++) {
+  for (int i = 0; i < NUMBERS && *at == '-'; i++) {
     char *end;
-    if (*at != '-') return false;
-    (i % 2 ? tally->checksums : tally->counts)[i / 2] = strtoull(at + 1, &end, 16);
+    *number_of(p, i) = strtoull(at + 1, &end, 16);
     at = end;
   }
   return strcmp(at, ".h5") == 0;
 }
 
-/* Makes a stopped join the draft, and returns what it holds: nothing if there is none. */
-static pv_tally take_progress(const pv_output *o, uint64_t fingerprint) {
-  pv_tally taken = {0};
+/* Makes a stopped join the draft, and returns how far it came: nowhere if there is none. */
+static progress take_progress(const pv_output *o, uint64_t fingerprint) {
+  progress taken = {0};
   DIR *folder = opendir(o->folder);
   if (!folder) return taken;
   char prefix[32];
   (void)snprintf(prefix, sizeof prefix, PV_JOIN_PREFIX, fingerprint);
-  for (const struct dirent *entry; pv_tally_is_empty(&taken) && (entry = readdir(folder));) {
-    pv_tally tally = {0};
-    if (parse_progress(entry->d_name, prefix, &tally) &&
+  for (const struct dirent *entry; pv_tally_is_empty(&taken.copied) && (entry = readdir(folder));) {
+    progress found = {0};
+    if (parse_progress(entry->d_name, prefix, &found) &&
         renameat(dirfd(folder), entry->d_name, AT_FDCWD, o->draft) == 0)
-      taken = tally;
+      taken = found;
   }
   (void)closedir(folder);
   return taken;
 }
 
-bool pv_output_join(pv_output *o, pv_header *header, bool (*go_on)(void *), void *context,
-                    pv_error *error) {
-  const int n = header->model->n;
-  const uint64_t fingerprint = pv_fingerprint(&header->tally);
-  pv_output_name_draft(o);
-  pv_tally done = o->world.rank == 0 ? take_progress(o, fingerprint) : (pv_tally){0};
-  pv_world_broadcast(&o->world, &done, sizeof done);
+static void copy_parts(pv_output *o, const pv_header *header, const pv_tally *wanted, progress *p,
+                       pv_permit permit, pv_error *error) {
   pv_reader *reader = pv_reader_reopen(o->path, header, error);
-  if (pv_output_open_draft(o, n, done, error))
+  if (pv_output_open_draft(o, p->copied, error))
     for (int kind = 0; kind < PV_OPEN && pv_ok(error); kind++)
-      pv_output_copy(o, n, reader, (pv_class)kind, done.counts[kind], header->tally.counts[kind],
-                     go_on, context, error);
+      pv_output_copy(o, reader, (pv_class)kind, p->copied.counts[kind], wanted->counts[kind], 0,
+                     permit, error);
   pv_output_close_draft(o);
-  if (error->status == PV_STOPPED) {
-    pv_error keeping = {0};
-    if (!keep_progress(o, fingerprint, &keeping)) *error = keeping;
-  } else if (pv_ok(error) && memcmp(&o->draft_tally, &header->tally, sizeof(pv_tally)) != 0) {
+  p->copied = o->draft_tally;
+  if (pv_ok(error) && memcmp(&p->copied, wanted, sizeof *wanted) != 0) {
     pv_reader_verify(reader, &o->world, NULL, NULL, error); /* to name the part */
     pv_error_set(error, PV_FAILED, "the joined boxes of %s do not match their checksum", o->path);
   }
   pv_reader_close(reader);
-  if (!pv_ok(error)) return false;
-  header->complete = true;
-  header->part_count = 0;
-  return true;
+}
+
+/* Reads the next step's rows, each rank its share, and adds them to the tally. */
+static bool check_step(const pv_output *o, pv_reader *reader, pv_class kind, progress *p,
+                       pv_boxes *lot, pv_error *error) {
+  const uint64_t step = pv_min_size(step_rows(o), p->copied.counts[kind] - p->checked.counts[kind]);
+  uint64_t count, checksum = 0;
+  const uint64_t first = p->checked.counts[kind] + pv_world_share(&o->world, step, &count);
+  for (uint64_t done = 0; done < count && pv_ok(error); done += lot->count) {
+    lot->count = pv_min_size(pv_transfer_rows(o->n), count - done);
+    if (pv_reader_read(reader, kind, first + done, lot->count, lot->records, error))
+      checksum += pv_boxes_fingerprint(lot, kind);
+  }
+  pv_world_sum(&o->world, &checksum, 1);
+  p->checked.counts[kind] += step;
+  p->checked.checksums[kind] += checksum;
+  return pv_world_agree(&o->world, error);
+}
+
+/* The parts are about to be deleted, and the joined file may have waited for days between two legs.
+ * So it is read once more, as any later reader will read it. */
+static void check_copy(const pv_output *o, const pv_header *joined, progress *p, pv_permit permit,
+                       pv_error *error) {
+  if (pv_tally_is_empty(&p->copied)) return;
+  pv_error damage = {0};
+  pv_reader *reader = pv_reader_reopen(o->draft, joined, &damage);
+  pv_boxes lot = {.n = o->n};
+  pv_boxes_reserve(&lot, pv_transfer_rows(o->n), error);
+  bool going = pv_world_agree(&o->world, error) && pv_world_agree(&o->world, &damage);
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    while (going && p->checked.counts[kind] < p->copied.counts[kind])
+      going = check_step(o, reader, (pv_class)kind, p, &lot, &damage) &&
+              (p->checked.counts[kind] == p->copied.counts[kind] || may_go_on(o, permit, error));
+  pv_boxes_clear(&lot);
+  pv_reader_close(reader);
+  if (!pv_ok(&damage) || memcmp(&p->checked, &p->copied, sizeof p->copied) != 0)
+    pv_disk_fail_read_back(o->draft, "its boxes do not match their checksum", error);
+}
+
+bool pv_output_join(pv_output *o, pv_header *header, pv_permit permit, pv_error *error) {
+  pv_header joined = *header;
+  joined.complete = true;
+  joined.part_count = 0;
+  const pv_tally wanted = joined.tally;
+  const uint64_t fingerprint = pv_fingerprint(&wanted);
+  pv_output_name_draft(o);
+  progress p = o->world.rank == 0 ? take_progress(o, fingerprint) : (progress){0};
+  pv_world_broadcast(&o->world, &p, sizeof p);
+  copy_parts(o, header, &wanted, &p, permit, error);
+  if (pv_ok(error)) check_copy(o, &joined, &p, permit, error);
+  if (error->status == PV_STOPPED) {
+    pv_error keeping = {0};
+    if (!keep_progress(o, fingerprint, p, &keeping)) *error = keeping;
+  }
+  if (pv_ok(error)) *header = joined;
+  return pv_ok(error);
 }

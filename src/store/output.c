@@ -1,8 +1,6 @@
 #include "store/output.h"
 
 #include <dirent.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <libgen.h>
 #include <sys/stat.h>
@@ -10,13 +8,11 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "base/hash.h"
+#include "store/disk.h"
 
 static bool leads(const pv_output *o) { return o->world.rank == 0; }
-
-static bool fail_on(const char *path, pv_error *error) {
-  return PV_FAIL(error, PV_FAILED, "cannot write %s: %s", path, strerror(errno));
-}
 
 /* A link is followed, so that the rename replaces the file and not the link. */
 static bool resolve(pv_output *o, const char *path, pv_error *error) {
@@ -28,7 +24,7 @@ static bool resolve(pv_output *o, const char *path, pv_error *error) {
   if (lstat(path, &status) != 0 || !S_ISLNK(status.st_mode))
     stpcpy(o->path, path);
   else if (!realpath(path, o->path))
-    return fail_on(path, error);
+    return pv_disk_fail(path, error);
   stpcpy(stpcpy(o->folder, o->path), PV_PARTS_SUFFIX);
   return true;
 }
@@ -101,23 +97,14 @@ void pv_output_name_draft(pv_output *o) {
   o->draft_tally = (pv_tally){0};
 }
 
-bool pv_output_open_draft(pv_output *o, int n, pv_tally existing, pv_error *error) {
-  o->writer = pv_writer_new(&o->world, o->draft, n, existing, o->abandon, error);
+bool pv_output_open_draft(pv_output *o, pv_tally existing, pv_error *error) {
+  o->writer = pv_writer_new(&o->world, o->draft, o->n, existing, o->abandon, error);
   return o->writer != NULL;
 }
 
 void pv_output_close_draft(pv_output *o) {
   if (o->writer) o->draft_tally = pv_writer_close(o->writer);
   o->writer = NULL;
-}
-
-/* Some file systems cannot sync a folder, and make its entries durable by other means. */
-static bool sync_path(const char *path, pv_error *error) {
-  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return fail_on(path, error);
-  if (fsync(descriptor) != 0 && errno != EINVAL) fail_on(path, error);
-  if (close(descriptor) != 0) fail_on(path, error);
-  return pv_ok(error);
 }
 
 /* Renames the draft, which is on the disk already, and puts the new name on the disk too. */
@@ -130,9 +117,9 @@ static bool move_draft(pv_output *o, const char *path, pv_error *error) {
                    "cannot write %s: the lock in %s is gone, or another run has taken it", o->path,
                    o->folder);
     else if (rename(o->draft, path) != 0)
-      fail_on(path, error);
+      pv_disk_fail(path, error);
     else
-      sync_path(dirname(parent), error);
+      pv_disk_sync(dirname(parent), error);
   }
   if (!pv_world_agree(&o->world, error)) return false;
   o->draft[0] = '\0';
@@ -140,19 +127,42 @@ static bool move_draft(pv_output *o, const char *path, pv_error *error) {
   return true;
 }
 
+/* Rank 0 adds the header alone: parallel HDF5 can write neither text of any length nor views. */
+static void put_header(const pv_output *o, const pv_header *header, const pv_hdf *file) {
+  const char *slash = strrchr(o->folder, '/');
+  pv_header_write(header, file, slash ? slash + 1 : o->folder, &o->draft_tally);
+}
+
+/* The rows were read back as they were written. What is left to check, once the draft is closed,
+ * is that it still leads to them, and that it has its header, if it is to have one. */
+static void check_draft(const pv_output *o, const pv_header *header, pv_error *error) {
+  if (!leads(o) || !pv_ok(error)) return;
+  pv_error damage = {0};
+  pv_hdf file = pv_hdf_open(o->draft, PV_HDF_COMPARE, MPI_COMM_NULL, &damage);
+  file.path = "the file";
+  for (int kind = 0; kind < PV_CLASSES; kind++) {
+    const pv_group group = pv_group_of((pv_class)kind, o->n);
+    for (int c = 0; c < group.count && o->draft_tally.counts[kind]; c++)
+      pv_column_check_storage(&file, &group.columns[c], o->draft_tally.counts[kind]);
+  }
+  if (header) put_header(o, header, &file);
+  if (!pv_hdf_close(&file)) pv_disk_fail_read_back(o->draft, damage.message, error);
+}
+
 bool pv_output_keep_draft(pv_output *o, const char *name, pv_error *error) {
   char path[sizeof o->draft];
-  (void)snprintf(path, sizeof path, "%s/%.110s", o->folder, name);
+  (void)snprintf(path, sizeof path, "%s/%s", o->folder, name);
+  check_draft(o, NULL, error);
   return move_draft(o, path, error);
 }
 
-bool pv_output_append(pv_output *o, int n, pv_class kind, pv_stream boxes, bool last,
+bool pv_output_append(pv_output *o, pv_class kind, pv_stream boxes, uint64_t following,
                       pv_error *error) {
   if (!o->writer) {
     pv_output_name_draft(o);
-    if (!pv_output_open_draft(o, n, (pv_tally){0}, error)) return false;
+    if (!pv_output_open_draft(o, (pv_tally){0}, error)) return false;
   }
-  return pv_writer_append(o->writer, kind, boxes, last, error);
+  return pv_writer_append(o->writer, kind, boxes, following, error);
 }
 
 bool pv_output_seal(pv_output *o, pv_header *header, bool finished, pv_error *error) {
@@ -173,31 +183,29 @@ bool pv_output_seal(pv_output *o, pv_header *header, bool finished, pv_error *er
 }
 
 bool pv_output_write_queue(pv_output *o, pv_header *header, pv_stream queue, pv_error *error) {
-  if (!pv_output_append(o, header->model->n, PV_OPEN, queue, true, error)) return false;
+  if (!pv_output_append(o, PV_OPEN, queue, 0, error)) return false;
   pv_output_close_draft(o);
   header->tally.counts[PV_OPEN] = o->draft_tally.counts[PV_OPEN];
   header->tally.checksums[PV_OPEN] = o->draft_tally.checksums[PV_OPEN];
   return true;
 }
 
-/* Rank 0 adds the rest alone: parallel HDF5 can write neither text of any length nor views. */
 static void write_header(const pv_output *o, const pv_header *header) {
-  bool has_boxes[PV_CLASSES];
-  for (int kind = 0; kind < PV_CLASSES; kind++) has_boxes[kind] = o->draft_tally.counts[kind] > 0;
-  const char *slash = strrchr(o->folder, '/');
   pv_error failure = {0};
   pv_hdf file =
       pv_hdf_open(o->draft, pv_tally_is_empty(&o->draft_tally) ? PV_HDF_CREATE : PV_HDF_UPDATE,
                   MPI_COMM_NULL, &failure);
-  pv_header_write(header, &file, slash ? slash + 1 : o->folder, has_boxes);
+  put_header(o, header, &file);
   if (!pv_hdf_close(&file)) o->abandon.call(o->abandon.context, &failure);
 }
 
 bool pv_output_commit(pv_output *o, const pv_header *header, pv_error *error) {
+  PV_CHECK(!pv_ok(error) || pv_header_is_valid(header));
   if (!o->draft[0]) pv_output_name_draft(o);
-  if (leads(o)) {
+  if (leads(o) && pv_ok(error)) {
     write_header(o, header);
-    sync_path(o->draft, error);
+    pv_disk_sync(o->draft, error);
   }
+  check_draft(o, header, error);
   return move_draft(o, o->path, error);
 }

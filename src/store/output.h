@@ -5,6 +5,8 @@
  * views of all parts, and renames it over the paving file: that rename is the commit. Whatever
  * else a killed run leaves in the folder is deleted later.
  *
+ * A write can fail and report success. So no file gets its name before it has been read back.
+ *
  * Every function here is collective, and succeeds or fails on all ranks alike. */
 #ifndef PV_STORE_OUTPUT_H
 #define PV_STORE_OUTPUT_H
@@ -15,9 +17,12 @@
 #include "store/reader.h"
 #include "store/writer.h"
 
+enum { PV_MAX_NAME = 192 }; /* of a file in the folder */
+
 typedef struct {
   pv_world world;
   pv_abandon abandon;
+  int n; /* variables; the caller sets it before anything is appended */
   char path[PATH_MAX], folder[PATH_MAX + 8];
   bool exists;       /* there was a file at `path` when it was opened */
   pv_lock *lock;     /* on rank 0 */
@@ -25,8 +30,8 @@ typedef struct {
   uint64_t token;    /* sets this leg's files apart from all others */
   unsigned serial;
   pv_writer *writer;
-  char draft[PATH_MAX + 128]; /* the file being written, or "" */
-  pv_tally draft_tally;       /* once it is closed */
+  char draft[PATH_MAX + 16 + PV_MAX_NAME]; /* the file being written, or "" */
+  pv_tally draft_tally;                    /* once it is closed */
 } pv_output;
 
 /* Locks the output, and fails if another run has. Close it after a failure too. */
@@ -43,13 +48,13 @@ void pv_output_close(pv_output *output);
  * is no paving file, and none is needed. */
 void pv_output_tidy(const pv_output *output, const pv_header *header);
 
-bool pv_output_append(pv_output *output, int n, pv_class kind, pv_stream boxes, bool last,
+/* As pv_writer_append. */
+bool pv_output_append(pv_output *output, pv_class kind, pv_stream boxes, uint64_t following,
                       pv_error *error);
 
-/* Appends rows `first` to `end` of another paving, in steps between which `go_on` may end it with
- * PV_STOPPED. */
-bool pv_output_copy(pv_output *output, int n, pv_reader *from, pv_class kind, uint64_t first,
-                    uint64_t end, bool (*go_on)(void *), void *context, pv_error *error);
+/* Appends the rows from `first` to `end` of another paving. It may end with PV_STOPPED. */
+bool pv_output_copy(pv_output *output, pv_reader *from, pv_class kind, uint64_t first, uint64_t end,
+                    uint64_t following, pv_permit permit, pv_error *error);
 
 /* Closes the boxes appended so far, and adds them to the header's tally. If they are the whole of a
  * `finished` paving, the header becomes complete; otherwise they become a part. */
@@ -63,12 +68,11 @@ bool pv_output_commit(pv_output *output, const pv_header *header, pv_error *erro
 
 /* Copies the parts of a committed paving with an empty queue into one file, checks it, and makes
  * the header complete, ready for the commit. After PV_STOPPED the next join goes on from there. */
-bool pv_output_join(pv_output *output, pv_header *header, bool (*go_on)(void *), void *context,
-                    pv_error *error);
+bool pv_output_join(pv_output *output, pv_header *header, pv_permit permit, pv_error *error);
 
 /* For join.c: starts the next draft, closes it, and renames it within the folder. */
 void pv_output_name_draft(pv_output *output);
-bool pv_output_open_draft(pv_output *output, int n, pv_tally existing, pv_error *error);
+bool pv_output_open_draft(pv_output *output, pv_tally existing, pv_error *error);
 void pv_output_close_draft(pv_output *output);
 bool pv_output_keep_draft(pv_output *output, const char *name, pv_error *error);
 

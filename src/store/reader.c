@@ -1,7 +1,6 @@
 #include "store/reader.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <limits.h>
 #include <sys/stat.h>
 
@@ -29,7 +28,7 @@ static pv_hdf open_file(const char *path, pv_error *error) {
     pv_error_set(error, PV_FAILED, "cannot read %s: %s", path, strerror(errno));
   else if (!S_ISREG(status.st_mode))
     pv_error_set(error, PV_FAILED, "cannot read %s: it is not a regular file", path);
-  if (!pv_ok(error)) return (pv_hdf){-1, path, false, error};
+  if (!pv_ok(error)) return (pv_hdf){.id = -1, .path = path, .error = error};
   const pv_hdf file = pv_hdf_open(path, PV_HDF_READ, MPI_COMM_NULL, error);
   if (!pv_ok(error) && H5Fis_hdf5(path) == 0) {
     *error = (pv_error){0};
@@ -115,7 +114,7 @@ static void read_rows(pv_reader *r, size_t index, pv_class kind, uint64_t first,
   for (int c = 0; c < group.count && pv_ok(error); c++) {
     const pv_column *column = &group.columns[c];
     const hid_t dataset = PV_HDF(file, column->path, H5Dopen2(file->id, column->path, H5P_DEFAULT));
-    pv_column_transfer(file, column, dataset, H5P_DEFAULT, first, boxes->count, r->cells);
+    pv_column_read(file, column, dataset, first, boxes->count, r->cells);
     pv_hdf_release(file, dataset, column->path);
     pv_column_scatter(boxes, kind, c, r->cells);
   }
@@ -170,13 +169,8 @@ static void check_shapes(pv_reader *r, size_t index, pv_error *error) {
   for (int kind = 0; kind < PV_CLASSES; kind++) {
     const pv_group group = pv_group_of((pv_class)kind, r->n);
     const uint64_t rows = r->segments[index].tally.counts[kind];
-    for (const pv_column *column = group.columns; rows && column != group.columns + group.count;
-         column++) {
-      const pv_shape shape = pv_hdf_shape(file, column->path, NULL);
-      if (shape.rank != column->rank || shape.sizes[0] != rows || shape.sizes[1] != column->width)
-        pv_hdf_damaged(file, "%s should have %" PRIu64 " rows of %zu", column->path, rows,
-                       column->width);
-    }
+    for (int c = 0; rows && c < group.count; c++)
+      pv_column_check_shape(file, &group.columns[c], rows);
   }
 }
 

@@ -7,6 +7,16 @@
 
 typedef struct pv_reader pv_reader;
 
+/* Long work asks this between its steps whether it may go on. With no function, it may. */
+typedef struct {
+  bool (*go_on)(void *context);
+  void *context;
+} pv_permit;
+
+static inline bool pv_permits(pv_permit permit) {
+  return !permit.go_on || permit.go_on(permit.context);
+}
+
 /* Fills a zeroed header, which the caller owns and clears, even after a failure. */
 pv_reader *pv_reader_open(const char *path, pv_header *header, bool with_statistics,
                           pv_error *error);

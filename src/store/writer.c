@@ -1,15 +1,17 @@
 #include "store/writer.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
+#include "base/check.h"
+#include "store/disk.h"
 
 static void free_writer(pv_writer *w) {
   if (!w) return;
   pv_boxes_clear(&w->slice);
   free(w->cells);
+  free(w->scratch);
   free(w->path);
   free(w);
 }
@@ -27,7 +29,8 @@ pv_writer *pv_writer_new(const pv_world *world, const char *path, int n, pv_tall
         .descriptor = -1,
         .tally = existing,
         .slice.n = n,
-        .cells = pv_alloc_untouched(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
+        .cells = pv_alloc_untouched(pv_transfer_rows(n) * (size_t)n, sizeof(double), error),
+        .scratch = pv_alloc_untouched(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
     if (world->rank > 0) memset(w->tally.checksums, 0, sizeof w->tally.checksums);
     pv_boxes_reserve(&w->slice, pv_transfer_rows(n), error);
   }
@@ -41,18 +44,13 @@ static void check(const pv_writer *w) {
 }
 
 static void check_system(pv_writer *w, int result) {
-  if (result < 0)
-    pv_error_set(&w->failure, PV_FAILED, "cannot write %s: %s", w->path, strerror(errno));
+  if (result < 0) pv_disk_fail(w->path, &w->failure);
   check(w);
 }
 
 static void open_file(pv_writer *w) {
-  const pv_hdf *file = &w->file;
   w->file = pv_hdf_open(w->path, pv_tally_is_empty(&w->tally) ? PV_HDF_CREATE : PV_HDF_UPDATE,
                         w->world.size > 1 ? w->world.comm : MPI_COMM_NULL, &w->failure);
-  w->transfer = PV_HDF(file, "MPI-IO", H5Pcreate(H5P_DATASET_XFER));
-  if (w->world.size > 1)
-    PV_HDF(file, "MPI-IO", H5Pset_dxpl_mpio(w->transfer, H5FD_MPIO_COLLECTIVE));
   check(w);
   w->descriptor = open(w->path, O_WRONLY | O_CLOEXEC);
   check_system(w, w->descriptor);
@@ -72,11 +70,19 @@ static hid_t create_dataset(const pv_hdf *file, const pv_column *column, size_t 
   return dataset;
 }
 
-static void extend(pv_writer *w, pv_class kind, uint64_t rows, bool last) {
+/* As few chunks as will hold the rows, all about equally full. */
+static size_t chunk_rows_for(int n, uint64_t rows, uint64_t following) {
+  const size_t most = pv_transfer_rows(n);
+  if (following == PV_MANY_ROWS) return most;
+  const uint64_t total = rows + following, chunks = (total + most - 1) / most;
+  return (total + chunks - 1) / chunks;
+}
+
+static void extend(pv_writer *w, pv_class kind, uint64_t rows, uint64_t following) {
   if (w->file.id < 0) open_file(w);
   const pv_hdf *file = &w->file;
   const pv_group group = pv_group_of(kind, w->n);
-  const size_t chunk_rows = pv_min_size(pv_transfer_rows(w->n), last ? rows : SIZE_MAX);
+  const size_t chunk_rows = chunk_rows_for(w->n, rows, following);
   for (int c = 0; c < group.count; c++) {
     const pv_column *column = &group.columns[c];
     hid_t *dataset = &w->datasets[kind][c];
@@ -93,31 +99,27 @@ static void extend(pv_writer *w, pv_class kind, uint64_t rows, bool last) {
 
 static void write_slice(pv_writer *w, pv_class kind, uint64_t row) {
   const pv_group group = pv_group_of(kind, w->n);
+  PV_CHECK(pv_boxes_are_valid(&w->slice, kind));
   w->tally.checksums[kind] += pv_boxes_fingerprint(&w->slice, kind);
   for (int c = 0; c < group.count; c++) {
     pv_column_gather(&w->slice, kind, c, w->cells);
-    pv_column_transfer(&w->file, &group.columns[c], w->datasets[kind][c], w->transfer, row,
-                       w->slice.count, w->cells);
+    pv_column_write(&w->file, &group.columns[c], w->datasets[kind][c], row, w->slice.count,
+                    w->cells, w->scratch);
     check(w);
   }
 }
 
-bool pv_writer_append(pv_writer *w, pv_class kind, pv_stream boxes, bool last, pv_error *error) {
+bool pv_writer_append(pv_writer *w, pv_class kind, pv_stream boxes, uint64_t following,
+                      pv_error *error) {
   uint64_t total = boxes.count;
   pv_world_sum(&w->world, &total, 1);
   if (total > 0) {
     const uint64_t row = w->tally.counts[kind] + pv_world_offset(&w->world, boxes.count);
-    const uint64_t longest = pv_world_max(&w->world, boxes.count);
-    const size_t step = pv_transfer_rows(w->n);
-    extend(w, kind, total, last);
-    /* Every rank makes every round, with no rows once it has none left or cannot read them. */
-    for (uint64_t done = 0; done < longest; done += step) {
-      w->slice.count =
-          done < boxes.count && pv_ok(error) ? pv_min_size(step, boxes.count - done) : 0;
-      if (w->slice.count &&
-          !boxes.read(boxes.context, done, w->slice.count, w->slice.records, error))
-        w->slice.count = 0;
-      write_slice(w, kind, row + done);
+    extend(w, kind, total, following);
+    for (uint64_t done = 0; done < boxes.count && pv_ok(error); done += w->slice.count) {
+      w->slice.count = pv_min_size(pv_transfer_rows(w->n), boxes.count - done);
+      if (boxes.read(boxes.context, done, w->slice.count, w->slice.records, error))
+        write_slice(w, kind, row + done);
     }
 #ifdef SYNC_FILE_RANGE_WRITE
     /* Only a hint, to let the disk work while the search does. The fsync at the close decides. */
@@ -132,7 +134,6 @@ pv_tally pv_writer_close(pv_writer *w) {
     for (int kind = 0; kind < PV_CLASSES; kind++)
       for (int c = 0; c < PV_MAX_COLUMNS; c++)
         pv_hdf_release(&w->file, w->datasets[kind][c], "the boxes");
-    pv_hdf_release(&w->file, w->transfer, "MPI-IO");
     pv_hdf_close(&w->file);
     check(w);
     check_system(w, fsync(w->descriptor)); /* on every rank, for each node caches its own writes */

@@ -1,5 +1,8 @@
 /* Appends boxes to one new file, from all ranks at once, through parallel HDF5. Every function here
- * is collective, and succeeds or fails on all ranks alike. */
+ * is collective, and succeeds or fails on all ranks alike.
+ *
+ * Each rank transfers its own rows by itself. Collective transfers can lose an error or hang on a
+ * full disk, and MPI promises a rank that it reads back its own writes only. */
 #ifndef PV_STORE_WRITER_H
 #define PV_STORE_WRITER_H
 
@@ -30,19 +33,22 @@ typedef struct {
   pv_hdf file; /* opened with the first box */
   pv_error failure;
   int descriptor; /* of the same file, to push it to the disk */
-  hid_t transfer, datasets[PV_CLASSES][PV_MAX_COLUMNS];
+  hid_t datasets[PV_CLASSES][PV_MAX_COLUMNS];
   pv_tally tally; /* the counts are of all ranks; the checksums are this rank's until the close */
   pv_boxes slice;
-  void *cells;
+  void *cells, *scratch;
 } pv_writer;
 
 /* `existing` is all zero, or tells what a writer has already put in this file. */
 pv_writer *pv_writer_new(const pv_world *world, const char *path, int n, pv_tally existing,
                          pv_abandon abandon, pv_error *error);
 
-/* The ranks' boxes follow each other in rank order. `last` says that no more of this class come,
- * which keeps a small file small. */
-bool pv_writer_append(pv_writer *writer, pv_class kind, pv_stream boxes, bool last,
+/* For `following`, when it is not known. */
+#define PV_MANY_ROWS UINT64_MAX
+
+/* The ranks' boxes follow each other in rank order. `following` is the number of boxes of this
+ * class that later calls will bring: chunks are cut to fit, which keeps a small file small. */
+bool pv_writer_append(pv_writer *writer, pv_class kind, pv_stream boxes, uint64_t following,
                       pv_error *error);
 
 /* Closes the file, waits until the disk has it, and frees the writer. If the tally has no boxes,

@@ -82,10 +82,10 @@ def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner"):
     return summary("info", path, wrapper=wrapper)
 
 
-def crashing(call, step, rank=0):
-    """The environment that has the program killed at a step on its files: see crash.c."""
+def crashing(call, step, rank=0, path=".h5"):
+    """The environment that has the program killed, or a write dropped: see crash.c."""
     return {"LD_PRELOAD": str(BUILD / "tests/system/crash.so"), "CRASH_CALL": call,
-            "CRASH_AT": str(step), "CRASH_RANK": str(rank)}
+            "CRASH_AT": str(step), "CRASH_RANK": str(rank), "CRASH_PATH": path}
 
 
 def stop_before_the_join(*arguments):

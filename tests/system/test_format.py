@@ -1,5 +1,6 @@
 """The paving file, as stock h5py sees it."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -103,3 +104,25 @@ def test_a_file_of_format_1_still_opens_and_resumes():
         inner, boundary = ((group["upper"][:] - group["lower"][:]).prod(axis=1).sum()
                            for group in (file["paving/inner"], file["paving/boundary"]))
     assert 3 * np.pi - 1 < inner < 3 * np.pi < inner + boundary
+
+
+def test_chunks_follow_the_data():
+    def chunk_rows(path):
+        with h5py.File(path) as file:
+            return file["paving/inner/lower"].chunks[0], len(file["paving/inner/lower"])
+
+    run("solve", model("ring"), "--eps", 0.5, "-o", "coarse.h5")
+    run("resume", "coarse.h5", "--eps", 0.05, "-o", "small.h5", ranks=2)
+    run("resume", "coarse.h5", "--eps", 1e-4, "-o", "large.h5")
+    for path in ("coarse.h5", "small.h5"):
+        chunk, rows = chunk_rows(path)
+        assert chunk == rows and Path(path).stat().st_size < 100e3
+    chunk, rows = chunk_rows("large.h5")
+    assert rows > 2**16 and 2**19 <= chunk * 2 * 8 <= 2**20
+
+
+def test_mpi_is_asked_for_stripes_as_large_as_a_chunk():
+    hints = run("solve", model("ring"), ranks=3, env={"ROMIO_PRINT_HINTS": "1"}).stdout
+    if "key = " not in hints:
+        pytest.skip("this MPI does not print its hints")
+    assert re.search(r"striping_unit +value = 1048576", hints)

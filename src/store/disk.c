@@ -1,0 +1,32 @@
+#include "store/disk.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <string.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+bool pv_disk_fail(const char *path, pv_error *error) {
+  return PV_FAIL(error, PV_FAILED, "cannot write %s: %s", path, strerror(errno));
+}
+
+bool pv_disk_fail_read_back(const char *path, const char *symptom, pv_error *error) {
+  return PV_FAIL(error, PV_FAILED, "cannot write %s: it does not read back as it was written (%s)",
+                 path, pv_disk_room(path) > 0 ? symptom : strerror(ENOSPC));
+}
+
+/* Some file systems cannot sync a folder, and make its entries durable by other means. */
+bool pv_disk_sync(const char *path, pv_error *error) {
+  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return pv_disk_fail(path, error);
+  if (fsync(descriptor) != 0 && errno != EINVAL) pv_disk_fail(path, error);
+  if (close(descriptor) != 0) pv_disk_fail(path, error);
+  return pv_ok(error);
+}
+
+double pv_disk_room(const char *path) {
+  struct statvfs disk;
+  if (statvfs(path, &disk) != 0 || disk.f_blocks == 0) return INFINITY;
+  return (double)disk.f_bavail * (double)disk.f_frsize;
+}
