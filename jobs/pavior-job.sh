@@ -1,17 +1,20 @@
 # shellcheck shell=bash
-# One leg of a long run: the logic that pavior.slurm and pavior.pbs share.
+# One job in the chain of a long run: the logic that pavior.slurm and pavior.pbs share.
 #
 # The scheduler's script sets
 #   ranks, threads    the layout
 #   launchers         commands that may start that many ranks, best first
+#   refusals          a pattern for those errors of the scheduler that no retry will cure
+#   task              the job's index, if it is one of an array
 # defines
-#   seconds_left      prints the time left in the allocation, or nothing if it has no limit
+#   seconds_left      prints the time left in the allocation, or nothing if it knows no limit
 #   is_cancelled      whether someone has ended the job; its argument is the signal caught, if any
-#   requeue           puts the job back in the queue; its arguments are those of pavior_job
+#   requeue           tries once to have the run go on; its arguments are those of pavior_job
 # and then calls: pavior_job MODEL [solve options]
 #
 # PAVIOR_LAUNCHER names a launcher to use as it is, with its arguments. PAVIOR_MARGIN is how many
-# seconds before the end of the allocation the leg must be over.
+# seconds before the end of the allocation the program must be gone. PAVIOR_PATIENCE is how many
+# seconds to wait, in all, for a scheduler that does not answer a question.
 
 say() { printf 'pavior job: %s\n' "$*" >&2; }
 
@@ -19,6 +22,38 @@ give_up() {
   say "$*"
   exit 1
 }
+
+# Runs a command of the scheduler once, and sets `answer`. If it fails, it sets `complaint`.
+# shellcheck disable=SC2034 # read by the callers
+ask_once() {
+  local errors status=0
+  errors=$(mktemp) || errors=/dev/null
+  answer=$(timeout -k 5 120 "$@" 2>"$errors" </dev/null) || status=$?
+  ((status == 0)) || complaint="$1 failed with status $status: $(tr '\n' ' ' <"$errors")"
+  [[ $errors == /dev/null ]] || rm -f "$errors"
+  return "$status"
+}
+
+is_refusal() { [[ -n ${refusals:-} && ${complaint:-} =~ $refusals ]]; }
+
+# Repeats a function until it succeeds. The pauses double, so that a busy scheduler can recover,
+# up to a minute, so that little of the allocation is lost once it has.
+retry() {
+  local pause=1 waited=0
+  until complaint=; "$@"; do
+    say "${complaint:-no answer from the scheduler}"
+    if is_refusal || ((waited >= ${PAVIOR_PATIENCE:-600})); then return 1; fi
+    say "trying again in $pause s"
+    sleep "$pause" &
+    wait $!
+    waited=$((waited + pause)) pause=$((pause < 30 ? 2 * pause : 60))
+  done
+}
+
+ask() { retry ask_once "$@"; }
+
+# For when the scheduler cannot say why it sent TERM, which it does at the time limit too.
+time_is_up() { [[ -n ${deadline:-} ]] && ((SECONDS >= deadline - 5)); }
 
 # Prints [[[D-]H:]M:]S as seconds, and nothing for any other text.
 to_seconds() {
@@ -42,7 +77,7 @@ output_of() {
   printf '%s' "$output"
 }
 
-# Changes when a leg has got somewhere: in the search, or in joining the parts.
+# Changes when a job has got somewhere: in the search, or in joining the parts.
 progress_of() {
   [[ -e $1 ]] || return 0
   pavior info --quick --json -- "$1" | grep -o '"status": "[a-z]*"\|"prunes": [0-9]*'
@@ -80,11 +115,14 @@ catch() {
   [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null
 }
 
-# Sets `status`. A trapped signal ends `wait` early, so it waits until the launcher is gone.
+# Sets `status` and `deadline`. A trapped signal ends `wait` early, so it waits until the launcher
+# is gone.
 run_leg() {
   local left limit=()
   left=$(seconds_left)
+  [[ -z $caught ]] || return
   if [[ -n $left ]]; then
+    deadline=$((SECONDS + left))
     left=$((left - ${PAVIOR_MARGIN:-$((left > 15000 ? 300 : 10 + left / 50))}))
     limit=(--time-limit $((left > 1 ? left : 1)))
   fi
@@ -95,10 +133,22 @@ run_leg() {
   child=
 }
 
+# A job may be cancelled while it waits for the scheduler, and requeueing would then revive it.
+requeue_unless_cancelled() {
+  ((tries++ == 0)) || stop_if_cancelled
+  requeue "$@"
+}
+
+stop_if_cancelled() {
+  ! is_cancelled "$caught" || give_up "cancelled; submit the same line again to go on from $output"
+}
+
+# Returns only if the run is to go on in another job.
 pavior_job() {
   [[ $# -ge 1 && $1 != -* ]] || give_up "usage: MODEL [solve options]"
   command -v pavior >/dev/null || give_up "pavior is not on PATH; see the site settings in the job script"
-  local output before after status=0 caught='' child='' launcher=()
+  local output before after status=0 tries=0 caught='' child='' deadline='' launcher=()
+  [[ -z ${task:-} ]] || set -- "${@//\%a/$task}"
   trap 'catch USR1' USR1
   trap 'catch TERM' TERM INT
   output=$(output_of "$@")
@@ -114,8 +164,8 @@ pavior_job() {
     say "$output is complete"
     exit 0
   fi
-  is_cancelled "$caught" && give_up "cancelled; submit the same line again to go on from $output"
-  [[ $after != "$before" ]] || give_up "this leg made no progress, so it is not requeued; give it more time"
+  stop_if_cancelled
+  [[ $after != "$before" ]] || give_up "this job made no progress, so it is not requeued; give it more time"
   say "$output is not complete yet: requeueing"
-  requeue "$@" || give_up "cannot requeue; submit the same line again to go on"
+  retry requeue_unless_cancelled "$@" || give_up "cannot requeue; submit the same line again to go on"
 }

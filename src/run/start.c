@@ -175,7 +175,7 @@ static void check_binding(const pv_leg *leg, const pv_node_share *share) {
   if (worst)
     pv_leg_warn(leg,
                 "a team of %u threads is bound to %u core(s); give each rank its cores (mpiexec "
-                "-bind-to none, srun --cpus-per-task), or lower --threads",
+                "--bind-to none, srun --cpus-per-task), or lower --threads",
                 (unsigned)(worst >> 32), (unsigned)worst);
 }
 
