@@ -1,5 +1,11 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src -I$(srcdir)/include
-AM_CFLAGS = -std=c11 -Wall -Wextra -fPIC -fvisibility=hidden $(ROUNDING_CFLAGS) $(OPENMP_CFLAGS)
+AM_CFLAGS = -std=c11 -Wall -Wextra -fPIC -fvisibility=hidden $(OPENMP_CFLAGS)
+
+# IEEE_FLAGS come last, even after `make CFLAGS=...`, so that they cancel unsafe flags. Only another
+# -O cancels all of -Ofast, which also links code that flushes subnormal numbers to zero.
+cancel_ofast = $(if $(filter -Ofast,$(lastword $(filter -O%,$(1)))),-O3)
+override CFLAGS := $(CFLAGS) $(call cancel_ofast,$(CC) $(CPPFLAGS) $(CFLAGS)) $(IEEE_FLAGS)
+override LDFLAGS := $(LDFLAGS) $(call cancel_ofast,$(LDFLAGS)) $(IEEE_FLAGS)
 
 bin_PROGRAMS =
 noinst_LIBRARIES =

@@ -2,7 +2,7 @@ AC_PREREQ([2.69])
 AC_INIT([Pavior], [0.1.0], [], [pavior])
 AC_CONFIG_SRCDIR([src/cli/main.c])
 AC_CONFIG_AUX_DIR([.autotools])
-AM_INIT_AUTOMAKE([foreign subdir-objects no-dist-gzip dist-xz tar-ustar -Wall])
+AM_INIT_AUTOMAKE([foreign subdir-objects no-dist-gzip dist-xz tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 AC_CANONICAL_HOST
 
@@ -28,7 +28,7 @@ AC_DEFUN([PV_FLAGS_WORK], [
   AC_MSG_CHECKING([whether $CC takes $1])
   pv_saved=$CFLAGS
   CFLAGS="$CFLAGS $1"
-  AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[typedef double v __attribute__((vector_size(32)));]])],
+  AC_COMPILE_IFELSE([AC_LANG_SOURCE([[typedef double v __attribute__((vector_size(32)));]])],
                     [pv_works=yes], [pv_works=no])
   CFLAGS=$pv_saved
   AC_MSG_RESULT([$pv_works])
@@ -54,18 +54,62 @@ AC_DEFUN([PV_NEED], [
 
 # Arithmetic
 
-AC_SUBST([ROUNDING_CFLAGS], ["-frounding-math -ffp-contract=off -fno-math-errno"])
-PV_FLAGS_WORK([-std=c11 $ROUNDING_CFLAGS], [],
+PV_FLAGS_WORK([-std=c11 -frounding-math -ffp-contract=off], [],
   [AC_MSG_ERROR([Pavior needs a C11 compiler with GCC's vector types and -frounding-math])])
-AS_CASE([" $CFLAGS "], [*" -ffast-math "*|*" -Ofast "*|*" -funsafe-math-optimizations "*|*" -ffinite-math-only "*|*" -fassociative-math "*|*" -fno-signed-zeros "*],
-  [AC_MSG_ERROR([CFLAGS allow unsafe floating-point rewrites, which would make results wrong])])
 
+# The Makefile puts IEEE_FLAGS after all other flags, where they cancel whatever allows the compiler
+# to rewrite the arithmetic. Intel's compilers allow that unless they are given -fp-model. To clang,
+# -fno-unsafe-math-optimizations is needless, and asks for slow, exact exceptions.
+pv_cancelling='-fp-model=precise -fno-fast-math -fno-single-precision-constant'
+AC_CHECK_DECL([__clang__], [], [pv_cancelling="$pv_cancelling -fno-unsafe-math-optimizations"])
+AS_CASE([$host_cpu], [x86_64], [pv_cancelling="$pv_cancelling -mfpmath=sse -mieee-fp"])
+IEEE_FLAGS=
+for pv_flag in $pv_cancelling; do
+  pv_before=$CFLAGS CFLAGS=
+  PV_FLAGS_WORK([-Werror $pv_flag], [IEEE_FLAGS="$IEEE_FLAGS $pv_flag"])
+  CFLAGS=$pv_before
+done
+AC_SUBST([IEEE_FLAGS], ["$IEEE_FLAGS -frounding-math -ffp-contract=off -fno-math-errno"])
+
+# What is left is judged by its behaviour: with the optimiser on, and linked as the program will be.
+dnl PV_UNSOUND(what the compiler does)
+AC_DEFUN([PV_UNSOUND], [
+  AC_MSG_RESULT([no])
+  AC_MSG_ERROR([results would be wrong, or differ between machines: with these flags, $CC $1])])
+AC_MSG_CHECKING([that $CC keeps the arithmetic of IEEE 754])
+pv_before=$CFLAGS pv_ldflags=$LDFLAGS
+CFLAGS="-std=c11 -I$srcdir/src $CFLAGS -O2 $IEEE_FLAGS" LDFLAGS="$LDFLAGS -O2 $IEEE_FLAGS"
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([[#include "kernel/ieee.h"]])], [], [
+  pv_fault=`sed -n 's/.*error.*"the compiler \(.*\)".*/\1/p' conftest.err | sed 1q`
+  PV_UNSOUND([${pv_fault:-cannot compile src/kernel/ieee.h: see config.log}])])
+# A compiler that heeds the rounding mode cannot know 1/3. This test needs no run, so it judges a
+# cross compiler too.
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[void folded(void);]],
+    [[double one = 1, three = 3, third = one / three; if (__builtin_constant_p(third)) folded();]])],
+  [], [PV_UNSOUND([ignores the rounding mode, in spite of -frounding-math])])
+AC_RUN_IFELSE([AC_LANG_PROGRAM([[#include <stdio.h>
+#include "kernel/ieee.h"]], [[
+    const char *fault = pv_ieee_flushes() ? "links code that flushes subnormal numbers to zero"
+                                          : pv_ieee_fault();
+    FILE *file = fault ? fopen("conftest.fault", "w") : NULL;
+    if (file) fputs(fault, file);
+    return fault != NULL;]])],
+  [AC_MSG_RESULT([yes])],
+  [pv_fault=`cat conftest.fault 2>/dev/null`
+   PV_UNSOUND([${pv_fault:-builds programs that do not run: see config.log}])],
+  [AC_MSG_RESULT([as far as a cross compiler can be tested])])
+CFLAGS=$pv_before LDFLAGS=$pv_ldflags
+
+AC_ARG_ENABLE([avx2], [AS_HELP_STRING([--disable-avx2], [leave out the AVX2 kernel])])
+AC_ARG_ENABLE([avx512], [AS_HELP_STRING([--disable-avx512], [leave out the AVX-512 kernel])])
 avx2=no avx512=no
 AC_SUBST([AVX2_CFLAGS], ["-mavx2 -mfma"])
 AC_SUBST([AVX512_CFLAGS], ["-mavx512f -mavx512dq -mfma"])
 AS_CASE([$host_cpu], [x86_64], [
-  PV_FLAGS_WORK([$AVX2_CFLAGS], [avx2=yes; AC_DEFINE([PV_HAVE_AVX2])])
-  PV_FLAGS_WORK([$AVX512_CFLAGS], [avx512=yes; AC_DEFINE([PV_HAVE_AVX512])])])
+  AS_IF([test "x$enable_avx2" != xno],
+    [PV_FLAGS_WORK([$AVX2_CFLAGS], [avx2=yes; AC_DEFINE([PV_HAVE_AVX2])])])
+  AS_IF([test "x$enable_avx512" != xno],
+    [PV_FLAGS_WORK([$AVX512_CFLAGS], [avx512=yes; AC_DEFINE([PV_HAVE_AVX512])])])])
 AM_CONDITIONAL([AVX2], [test $avx2 = yes])
 AM_CONDITIONAL([AVX512], [test $avx512 = yes])
 
@@ -116,6 +160,19 @@ PV_NEED([HDF5 1.10.7], [[#include <hdf5.h>]], [[H5Pset_file_locking(0, 0, 1);]],
   [HDF5 1.10.7 or later is missing, or does not link with $CC: install libhdf5-$mpi-dev, or give --with-hdf5=DIR])
 PV_NEED([parallel HDF5], [[#include <hdf5.h>]], [[H5Pset_fapl_mpio(0, MPI_COMM_WORLD, MPI_INFO_NULL);]],
   [this HDF5 is serial: install libhdf5-$mpi-dev, or give --with-hdf5=DIR of a parallel one])
+
+# The C library has iconv. But any of the prefixes above may bring GNU libiconv's header, which
+# renames the functions to those of its own library.
+AC_MSG_CHECKING([for the library of iconv])
+pv_libs=$LIBS
+for pv_iconv in '' -liconv missing; do
+  AS_IF([test "x$pv_iconv" = xmissing], [
+    AC_MSG_RESULT([none])
+    AC_MSG_ERROR([the iconv.h that $CC finds has no library: give its folder in LDFLAGS])])
+  LIBS="$pv_libs $pv_iconv"
+  AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <iconv.h>]], [[iconv_close(iconv_open("", ""));]])], [break])
+done
+AC_MSG_RESULT([${pv_iconv:-the C library}])
 
 AC_MSG_CHECKING([that HDF5 and $CC use the same MPI])
 mixed=no

@@ -40,6 +40,10 @@ SYSTEM_TESTS = \
   tests/system/test_long_steps.py tests/system/test_periodic.py tests/system/test_simulation.py \
   tests/system/test_python.py tests/system/test_export.py tests/system/test_install.py
 
+SYSTEM_TESTS += tests/system/test_job_chains.py tests/system/test_toolchains.py \
+  tests/system/test_four_ranks.py
+EXTRA_DIST += tests/system/schedulers.py
+
 if PYTEST
 TESTS += $(SYSTEM_TESTS)
 check_DATA += tests/system/crash.so

@@ -13,6 +13,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "kernel/rounding.h" /* for its refusal of unsound compilers */
+
 #define PV_INLINE static inline __attribute__((always_inline, unused))
 
 #if defined(PV_ISA_AVX512)

@@ -4,9 +4,20 @@
 #define PV_KERNEL_ROUNDING_H
 
 #include <fenv.h>
+#include <float.h>
 
+/* The Makefile cancels the flags that allow these. A compiler that still owns up to one is refused
+ * here, and kernel/ieee.h finds those that do not say. */
 #if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
-#error "interval arithmetic is unsound under -ffast-math, -Ofast and -ffinite-math-only"
+#error "the compiler assumes that there are no infinities or NaNs, as under -ffast-math"
+#elif defined(__ASSOCIATIVE_MATH__)
+#error "the compiler reassociates sums, as under -funsafe-math-optimizations"
+#elif defined(__RECIPROCAL_MATH__)
+#error "the compiler turns divisions into products with reciprocals, as under -freciprocal-math"
+#elif FLT_EVAL_METHOD < 0 || FLT_EVAL_METHOD == 2
+#error "the compiler keeps excess precision, as in x87 registers; try -msse2 -mfpmath=sse"
+#elif defined(__clang__) && __clang_major__ < 16 && defined(__aarch64__)
+#error "the compiler ignores the rounding mode on AArch64; use GCC, or clang 16 or later"
 #endif
 
 typedef fenv_t pv_rounding;

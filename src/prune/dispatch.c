@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-#include "kernel/rounding.h"
+#include "kernel/ieee.h"
 
 const char *const pv_isa_names[] = {"auto", "avx512", "avx2", "portable", NULL};
 
@@ -58,10 +58,19 @@ static bool check_rounding(const pv_kernel *kernel, pv_error *error) {
   return pv_ok(error);
 }
 
+static bool check_compiler(pv_error *error) {
+  const char *fault = pv_ieee_fault();
+  if (fault)
+    pv_error_set(error, PV_FAILED,
+                 "the results could be wrong: the compiler of this build, or an emulator, %s",
+                 fault);
+  return !fault;
+}
+
 const pv_kernel *pv_kernel_choose(pv_isa isa, pv_error *error) {
   const pv_kernel *kernel = pv_kernel_find(isa);
   if (!kernel)
     pv_error_set(error, PV_BAD_INPUT,
                  "--isa %s is not available on this processor or in this build", pv_isa_names[isa]);
-  return kernel && check_rounding(kernel, error) ? kernel : NULL;
+  return kernel && check_compiler(error) && check_rounding(kernel, error) ? kernel : NULL;
 }
