@@ -8,14 +8,36 @@ const char *const pv_balance_names[] = {"adaptive", "paper", NULL};
 
 /* In the adaptive protocol, the load of a rank that needs nothing. */
 #define FED INT64_MAX
+
+/* The least time between two adaptive decisions. A shorter one feeds a hungry rank sooner, and
+ * takes more of the time of the thread that also searches. */
 #define ADAPTIVE_PERIOD_SECONDS 1e-4
+
+enum {
+  /* The neighbours of a rank under the paper's protocol, as in the paper. More spread the work
+   * faster, and send more loads. */
+  PAPER_NEIGHBOURS = 2,
+
+  /* A feeder gives boxes only if it has LEAD times those of the rank that calls, with enough for
+   * its own lanes and a reserve on top. The reserve is the low mark over one of the two divisors.
+   * Asking for more leaves ranks idle longer; asking for less soon has the feeder call in turn. */
+  LEAD = 2,
+  RESERVE_DIVISOR_IF_LOW = 2,
+  RESERVE_DIVISOR_IF_DRY = 8,
+
+  /* A feeder gives at most this fraction, one over so many, of what it has more than the caller. A
+   * larger share means fewer calls. But the oldest boxes have most of the work, and all feeders may
+   * answer at once, so the work would then go back and forth. */
+  LEAST_SHARE_DIVISOR = 6
+};
 
 static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
 
 bool pv_balancer_init(pv_balancer *b, pv_balance_options options, int rank, int size,
                       pv_error *error) {
   const bool paper = options.kind == PV_BALANCE_PAPER;
-  const int wanted = options.neighbours ? options.neighbours : paper ? 2 : (int)ceil(log2(size));
+  const int usual = paper ? PAPER_NEIGHBOURS : (int)ceil(log2(size));
+  const int wanted = options.neighbours ? options.neighbours : usual;
   const int count = (int)least(wanted, size - 1);
   *b = (pv_balancer){.options = options,
                      .count = count,
@@ -24,7 +46,8 @@ bool pv_balancer_init(pv_balancer *b, pv_balance_options options, int rank, int 
                      .feeders = pv_alloc((size_t)count, sizeof(pv_peer), error)};
   if (!b->neighbours || !b->feeders) return false;
   for (int k = 0, offset = 0; k < count; k++) {
-    /* floor(P^(k/|N|)), moved up past the last one, and down so that the rest still fit. */
+    /* Neighbour k lies floor(size^(k/count)) ranks ahead; the small term keeps an exact power from
+     * rounding down. It is moved up past the last one, and down so that the rest still fit. */
     const int64_t wish = (int64_t)(pow(size, (double)k / count) + 1e-9);
     offset = (int)least(wish > offset ? wish : offset + 1, size - count + k);
     b->neighbours[k] = (pv_peer){.rank = (rank + offset) % size, .load = paper ? 0 : FED};
@@ -54,8 +77,8 @@ static pv_order tell(pv_peer *feeder, int64_t load) {
   return (pv_order){false, feeder->rank, load};
 }
 
-/* Every Ns steps: tell the load, and level the neighbourhood to its mean. An idle rank makes no
- * steps, so it tells its load once, as it runs dry. */
+/* Every `steps` prunes: tell the load, and level the neighbourhood to its mean. An idle rank makes
+ * no prunes, so it tells its load once, as it runs dry. */
 static size_t decide_paper(pv_balancer *b, pv_load load, pv_order *orders) {
   const bool due = load.steps - b->last_steps >= (uint64_t)b->options.steps;
   size_t count = 0;
@@ -79,22 +102,27 @@ static size_t decide_paper(pv_balancer *b, pv_load load, pv_order *orders) {
   return count;
 }
 
-static int hunger_of(int64_t load) { return load == FED ? 0 : load > 0 ? 1 : 2; }
+typedef enum { NOT_HUNGRY, LOW, DRY } hunger;
 
-/* Silent while all have work. A rank speaks when it runs low and is not growing, when it runs dry,
- * and when it is fed again; and a feeder answers each call once, with a share of what it has more.
- * The share is small, because the oldest boxes have most of the work and all feeders may answer at
- * once: a larger one sloshes about. */
+static hunger hunger_of(int64_t load) { return load == FED ? NOT_HUNGRY : load > 0 ? LOW : DRY; }
+
+/* The boxes to give to a neighbour that has called. With many feeders each gives less, so that
+ * together they give about twice the difference at most. */
+static int64_t share_for(const pv_balancer *b, const pv_peer *peer, pv_load load) {
+  const int64_t reserve = load.low / (peer->load ? RESERVE_DIVISOR_IF_LOW : RESERVE_DIVISOR_IF_DRY);
+  if (load.boxes <= LEAD * peer->load + load.lanes + reserve) return 0;
+  const int divisor = b->count / 2 > LEAST_SHARE_DIVISOR ? b->count / 2 : LEAST_SHARE_DIVISOR;
+  return least((load.boxes - peer->load) / divisor, load.most);
+}
+
+/* No rank sends anything while all have work. A rank tells its feeders when it runs low and is not
+ * growing, when it runs dry, and when it is fed again. A feeder answers each call once. */
 static size_t decide_adaptive(pv_balancer *b, pv_load load, pv_order *orders) {
   if (load.time - b->last_time < ADAPTIVE_PERIOD_SECONDS) return 0;
   b->last_time = load.time;
   size_t count = 0;
   for (pv_peer *peer = b->neighbours; peer != b->neighbours + b->count; peer++) {
-    if (peer->blocked || peer->load == FED ||
-        load.boxes <= 2 * peer->load + load.lanes + (peer->load ? load.low / 2 : load.low / 8))
-      continue;
-    const int64_t amount =
-        least((load.boxes - peer->load) / (b->count > 11 ? b->count / 2 : 6), load.most);
+    const int64_t amount = peer->blocked || peer->load == FED ? 0 : share_for(b, peer, load);
     if (!amount) continue;
     orders[count++] = (pv_order){true, peer->rank, amount};
     peer->load = FED;

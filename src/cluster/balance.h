@@ -1,6 +1,8 @@
-/* Sender-initiated load balancing between fixed neighbours: loads in, orders out. It sends nothing
- * itself. A rank gives boxes to its neighbours, and tells its load to its feeders, the ranks that
- * have it as a neighbour. */
+/* Decides when a rank gives boxes away, to whom, and how many, so that all ranks stay busy.
+ *
+ * A rank's load is the number of boxes in its queue. It gives boxes to a fixed set of neighbours,
+ * and tells its load to its feeders, the ranks that have it as a neighbour. This module hears loads
+ * and returns orders. It sends nothing itself, so it can be tested without MPI. */
 #ifndef PV_CLUSTER_BALANCE_H
 #define PV_CLUSTER_BALANCE_H
 
@@ -15,9 +17,9 @@ extern const char *const pv_balance_names[]; /* ends with NULL */
 
 typedef struct {
   pv_balance kind;
-  int neighbours; /* |N|, or 0 for the kind's default */
-  int steps;      /* Ns, of the paper's kind */
-  int margin;     /* Delta, likewise */
+  int neighbours; /* the paper's |N|, or 0 for the kind's default */
+  int steps;      /* the paper's Ns: prunes between two rounds of its protocol */
+  int margin;     /* the paper's Delta: the least surplus that its protocol gives away */
 } pv_balance_options;
 
 typedef struct {

@@ -1,6 +1,8 @@
 #include "cluster/ballot.h"
 
-/* How long a rank that is not eager waits before it votes again. */
+/* How long a rank that is not eager waits before it votes again. A shorter wait grants another
+ * rank's wish sooner, and finds the end of the search sooner, but costs more messages. An idle rank
+ * has nothing better to do. */
 #define BUSY_SECONDS 4e-3
 #define IDLE_SECONDS 1e-4
 

@@ -24,6 +24,7 @@ typedef struct {
   pv_token_message token;
 } pv_vote;
 
+/* More children make the tree lower, and give each parent more messages to take in. */
 enum { PV_BALLOT_CHILDREN = 4 };
 
 typedef struct {

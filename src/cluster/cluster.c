@@ -7,6 +7,9 @@
 
 /* The first two are work, which the token counts. A parent's last message is a RELEASE. */
 enum { TAG_BOXES, TAG_RELEASE, TAG_LOAD, TAG_TOKEN };
+
+/* The longest message. A longer one moves a large share in fewer rounds, but each rank keeps two
+ * buffers of this size, and copies one between two batches. */
 enum { MESSAGE_BYTES = 256 << 10 };
 
 struct pv_cluster {
@@ -30,7 +33,8 @@ static bool is_preprocessing(const pv_cluster *c) {
   return c->awaits_parent || pv_tree_has_child(&c->tree);
 }
 
-/* The preprocess stops close to Nbb boxes, and the paper's balancer acts every Ns steps. */
+/* The search must come back often enough for the preprocess to stop close to its number of boxes,
+ * and for the paper's balancer to act at its number of prunes. */
 static void set_pace(const pv_cluster *c) {
   const pv_balance_options *balance = &c->options.balance;
   if (is_preprocessing(c))

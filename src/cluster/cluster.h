@@ -1,4 +1,6 @@
-/* Moves boxes between the ranks' searches, and finds out when none has any left. */
+/* Makes one search of the ranks' searches: it moves boxes between them, and finds out when none has
+ * any left. It is all that a run needs of this folder. It spreads the first boxes by tree.h, keeps
+ * the ranks busy by balance.h, detects the end by token.h, and agrees on pauses by ballot.h. */
 #ifndef PV_CLUSTER_CLUSTER_H
 #define PV_CLUSTER_CLUSTER_H
 
@@ -10,13 +12,23 @@ typedef struct pv_cluster pv_cluster;
 
 typedef struct {
   bool preprocess;
-  int preprocess_boxes; /* Nbb */
+  int preprocess_boxes; /* the paper's Nbb: boxes that a rank gathers before it serves a child */
   pv_balance_options balance;
 } pv_cluster_options;
 
+enum {
+  /* More boxes split the work more evenly, and keep the other ranks waiting longer at the start. */
+  PV_DEFAULT_PREPROCESS_BOXES = 32,
+  /* Fewer prunes between rounds, or a smaller margin, balance better and send more messages. */
+  PV_DEFAULT_BALANCE_STEPS = 1000,
+  PV_DEFAULT_BALANCE_MARGIN = 10
+};
+
 static inline pv_cluster_options pv_cluster_defaults(void) {
   return (pv_cluster_options){
-      .preprocess = true, .preprocess_boxes = 32, .balance = {.steps = 1000, .margin = 10}};
+      .preprocess = true,
+      .preprocess_boxes = PV_DEFAULT_PREPROCESS_BOXES,
+      .balance = {.steps = PV_DEFAULT_BALANCE_STEPS, .margin = PV_DEFAULT_BALANCE_MARGIN}};
 }
 
 /* Collective. With the preprocess, only rank 0 may have boxes at the start. */

@@ -1,4 +1,5 @@
-/* Point-to-point messages that never block. Those from one rank arrive in order. */
+/* Carries boxes, loads and tokens between two ranks without ever blocking, so that the thread that
+ * talks can also search. The messages from one rank arrive in order. */
 #ifndef PV_CLUSTER_POST_H
 #define PV_CLUSTER_POST_H
 

@@ -1,4 +1,5 @@
-/* Termination by Dijkstra's token with Safra's message counts. It sends nothing itself.
+/* Detects that the search has ended on all ranks, by Dijkstra's token with Safra's message counts.
+ * It sends nothing itself.
  *
  * The token goes round the ranks, passed on by idle ones, and sums their balances of work
  * messages. A rank that has received work since the token last left it blackens the token. A white

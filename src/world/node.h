@@ -1,4 +1,5 @@
-/* What the launcher and the node give this rank. */
+/* Finds out what the launcher, the batch system and the node give this rank, so that the defaults
+ * for threads and memory fit the allocation, and so that a wrong launcher is noticed. */
 #ifndef PV_WORLD_NODE_H
 #define PV_WORLD_NODE_H
 

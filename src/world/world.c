@@ -74,11 +74,13 @@ void pv_world_gather(const pv_world *world, const void *own, size_t bytes, void 
   pv_world_wait(&request);
 }
 
+/* One minimum finds both the gravest outcome and the first rank that has it. */
 bool pv_world_agree(const pv_world *world, pv_error *error) {
-  const int gravity = pv_ok(error) ? 2 : error->status == PV_STOPPED;
-  int first = gravity * world->size + world->rank;
+  enum { FAILED, STOPPED, FINE };
+  const int outcome = pv_ok(error) ? FINE : error->status == PV_STOPPED ? STOPPED : FAILED;
+  int first = outcome * world->size + world->rank;
   reduce(world, &first, 1, MPI_INT, MPI_MIN);
-  if (first >= 2 * world->size) return pv_ok(error);
+  if (first >= FINE * world->size) return pv_ok(error);
   broadcast_from(world, first % world->size, error, sizeof *error);
   return false;
 }
