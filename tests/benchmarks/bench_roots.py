@@ -8,11 +8,13 @@ import shutil
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmarking import ROOT, Bench, main, measure, row, table
+from benchmarking import ROOT, Bench, main, measure, needs, row, table
 
 
 def races(bench: Bench, options: argparse.Namespace) -> None:
     """The peers write their results beside the model or in the current folder."""
+    if not needs(options, "ibexsolve", "rp_solver"):
+        return
     models, ibexsolve, rp_solver = (
         path.resolve() for path in (options.models, options.ibexsolve, options.rp_solver))
     os.chdir(bench.output.parent)
@@ -34,8 +36,8 @@ def races(bench: Bench, options: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ibexsolve", type=Path, required=True, metavar="EXECUTABLE")
-    parser.add_argument("--rp-solver", type=Path, required=True, metavar="EXECUTABLE")
+    parser.add_argument("--ibexsolve", type=Path, metavar="EXECUTABLE")
+    parser.add_argument("--rp-solver", type=Path, metavar="EXECUTABLE")
     parser.add_argument("--models", type=Path, default=ROOT.parent / "shared/models",
                         help="has peer-roots.json, and the models that it names")
     main(parser, {"races": races})

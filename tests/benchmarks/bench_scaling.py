@@ -2,17 +2,21 @@
 """Parallel efficiency, on real cores and on a simulated cluster. Prints Markdown tables."""
 
 import argparse
+import csv
 import itertools
-import sys
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from statistics import median
 
-from benchmarking import Bench, Summary, main, model, row, spread, table
+from benchmarking import ROOT, Bench, Summary, main, model, row, spread, table
 from simulation import simulate
 
 PUBLISHED_COST = 4e-4  # seconds a prune
 PUBLISHED_SIZE = 0.265  # the eps at which 3rpr makes about seven million branches
+RECORD = ROOT / "tests/benchmarks/scaling.csv"  # the simulated rows that the figure is drawn from
+FIGURE = ROOT / "docs/scaling.png"
+HEADINGS = ["simulated", "ranks", "branches", "seconds", "speed-up", "efficiency",
+            "branches / busiest", "boxes sent", "loads sent", "messages"]
 
 
 def problem(eps: float, *options: object) -> list[object]:
@@ -48,76 +52,89 @@ def sends(bench: Bench, _: argparse.Namespace) -> None:
         row(f"`{name}`", f"{boxes:,.0f}", f"{loads:,.0f}", f"{seconds:.2f}")
 
 
-def simulated(bench: Bench, label: str, ranks: int, cost: float, **settings: float) -> None:
+def simulated(bench: Bench, label: str, ranks: int, cost: float, **settings: float) -> list[str]:
     r = simulate(bench.pavior.with_name("pavior-simulate"), ranks, model("3rpr"), cost=cost,
                  **settings)
     slowness = settings.get("slowness", 1)
     power = sum(1 / slowness if rank % 4 == 3 else 1 for rank in range(ranks))
     speed_up = r["prunes"] * cost / r["seconds"]
-    row(label, ranks, f"{r['branches']:,}", f"{r['seconds']:.3f}", f"{speed_up:.1f}",
-        f"{speed_up / power:.1%}", f"{r['branches'] / r['max_worker_branches']:.1f}",
-        *(f"{r[key]:,}" for key in ("boxes_sent", "loads_sent", "messages_sent")))
+    return [label, str(ranks), f"{r['branches']:,}", f"{r['seconds']:.3f}", f"{speed_up:.1f}",
+            f"{speed_up / power:.1%}", f"{r['branches'] / r['max_worker_branches']:.1f}",
+            *(f"{r[key]:,}" for key in ("boxes_sent", "loads_sent", "messages_sent"))]
 
 
-def simulated_table() -> None:
-    table("simulated", "ranks", "branches", "seconds", "speed-up", "efficiency",
-          "branches / busiest", "boxes sent", "loads sent", "messages")
+def recorded() -> list[dict[str, str]]:
+    with RECORD.open(newline="") as file:
+        return list(csv.DictReader(file))
 
 
-def published_cost(bench: Bench, _: argparse.Namespace) -> None:
-    simulated_table()
-    for ranks in (40, 256, 600):
+def report(part: str, rows: Iterable[list[str]], options: argparse.Namespace) -> None:
+    """Prints a part's rows as they come. With --record they replace those in the record."""
+    table(*HEADINGS)
+    fresh = []
+    for label, *numbers in rows:
+        row(label, *numbers)
+        fresh.append([part, label, *(number.replace(",", "") for number in numbers)])
+    if options.record:
+        parts = {name: [list(r.values()) for r in group]
+                 for name, group in itertools.groupby(recorded(), lambda r: r["part"])}
+        with RECORD.open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(
+                [["part", *HEADINGS], *itertools.chain(*{**parts, part: fresh}.values())])
+        draw()
+
+
+def draw() -> None:
+    from matplotlib.figure import Figure
+    bars = {f"{r['simulated']}; {r['ranks']} ranks, {int(r['branches']) / 1e6:.0f}M branches":
+            float(r["efficiency"].rstrip("%")) for r in recorded() if r["part"] != "hardships"}
+    figure = Figure(figsize=(8, 0.6 + 0.2 * len(bars)), layout="constrained")
+    axes = figure.subplots()
+    axes.barh(list(bars), list(bars.values()),
+              color=["#0072b2" if label.startswith("adaptive") else "#e69f00" for label in bars])
+    axes.set(xlabel="simulated efficiency, %", xlim=(0, 100), ylim=(len(bars) - 0.4, -0.6))
+    axes.tick_params(labelsize=8)
+    figure.savefig(FIGURE, dpi=90)
+
+
+def published_cost(bench: Bench, options: argparse.Namespace) -> None:
+    report("published-cost", (
         simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE)
+        for ranks in (40, 256, 600)), options)
 
 
 def own_cost(bench: Bench, options: argparse.Namespace) -> None:
-    simulated_table()
-    for ranks in (256, 1024):
-        simulated(bench, "adaptive", ranks, options.cost, eps=0.075)
+    report("own-cost", (simulated(bench, "adaptive", ranks, options.cost, eps=0.075)
+                        for ranks in (256, 1024)), options)
 
 
-def hardships(bench: Bench, _: argparse.Namespace) -> None:
-    simulated_table()
+def hardships(bench: Bench, options: argparse.Namespace) -> None:
     cases: dict[str, dict[str, float]] = {
         "every fourth rank 8 times slower": {"slowness": 8},
         "depth first, --memory 64K": {"memory": 1 << 16},
         "no preprocess": {"preprocess": 0}}
-    for label, settings in cases.items():
-        simulated(bench, label, 128, PUBLISHED_COST, eps=0.8, **settings)
+    report("hardships", (simulated(bench, label, 128, PUBLISHED_COST, eps=0.8, **settings)
+                         for label, settings in cases.items()), options)
 
 
-def parameters(bench: Bench, _: argparse.Namespace) -> None:
-    simulated_table()
+def parameter_grid(bench: Bench) -> Iterable[list[str]]:
     for ranks in (40, 256):
-        simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE)
+        yield simulated(bench, "adaptive", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE)
         for preprocess, neighbours, steps in itertools.product((1, 0), (2, 4), (10, 100, 1000)):
-            simulated(bench, f"paper, {'tree' if preprocess else 'flat'}, N {neighbours}, "
-                      f"Ns {steps}", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE, paper=1,
-                      preprocess=preprocess, neighbours=neighbours, balance_steps=steps,
-                      preprocess_boxes=8)
+            yield simulated(bench, f"paper, {'tree' if preprocess else 'flat'}, N {neighbours}, "
+                            f"Ns {steps}", ranks, PUBLISHED_COST, eps=PUBLISHED_SIZE, paper=1,
+                            preprocess=preprocess, neighbours=neighbours, balance_steps=steps,
+                            preprocess_boxes=8)
 
 
-def plot(page: Path, picture: Path) -> None:
-    """Draws the speed-ups of the simulated rows in a Markdown page."""
-    from matplotlib.figure import Figure
-    lines = dict.fromkeys(page.read_text().splitlines())  # two tables can share a row
-    rows = [[cell.strip() for cell in line.strip("|").split("|")] for line in lines
-            if line.startswith(("| adaptive", "| paper,"))]
-    figure = Figure(figsize=(8, 0.6 + 0.2 * len(rows)), layout="constrained")
-    axes = figure.subplots()
-    axes.barh([f"{r[0]}; {r[1]} ranks, {int(r[2].replace(',', '')) / 1e6:.0f}M branches"
-               for r in rows], [float(r[5].rstrip("%")) for r in rows],
-              color=["#0072b2" if r[0] == "adaptive" else "#e69f00" for r in rows])
-    axes.set(xlabel="simulated efficiency, %", xlim=(0, 100), ylim=(len(rows) - 0.4, -0.6))
-    axes.tick_params(labelsize=8)
-    figure.savefig(picture, dpi=90)
+def parameters(bench: Bench, options: argparse.Namespace) -> None:
+    report("parameters", parameter_grid(bench), options)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["plot"]:
-        plot(*map(Path, sys.argv[2:]))
-        raise SystemExit
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Or: plot PAGE.md PICTURE.png")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--record", action="store_true",
+                        help="store the simulated rows in scaling.csv, and draw the figure again")
     parser.add_argument("--cost", type=float, default=4.5e-7, help="seconds a prune, for own-cost")
     main(parser, {"cores": cores, "sends": sends, "published-cost": published_cost,
                   "own-cost": own_cost, "hardships": hardships, "parameters": parameters})

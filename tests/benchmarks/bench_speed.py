@@ -11,7 +11,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarking import ROOT, Bench, Summary, main, measure, model, row, spread, table
+from benchmarking import ROOT, Bench, Summary, main, measure, model, needs, row, spread, table
 from pavior import Paving
 
 PUBLISHED = [("sp2-4", 0.02, 238_319), ("sp2-4", 0.01, 669_601),
@@ -86,9 +86,10 @@ def strategies(bench: Bench, _: argparse.Namespace) -> None:
 
 def ibexsolve(bench: Bench, options: argparse.Namespace) -> None:
     """It knows no projection, so neither run is given one."""
+    if not needs(options, "ibexsolve"):
+        return
     table("model", "eps", "`ibexsolve`, s", "`auto`, s", "times faster")
-    problems = [("sp2-4", 0.01), ("3rpr", 3.2), ("rr-rrr", 0.05)]
-    for name, eps in problems if options.ibexsolve else []:
+    for name, eps in [("sp2-4", 0.01), ("3rpr", 3.2), ("rr-rrr", 0.05)]:
         theirs = measure([options.ibexsolve, "-e", eps, "-t", 30, model(name), "-o",
                           bench.output.with_suffix(".cov")])
         ours = measure(bench.command("solve", model(name), "-e", eps, "--project", "", "--threads",

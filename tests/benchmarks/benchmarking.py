@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import platform
+import re
 import shlex
 import subprocess
 import sys
@@ -95,12 +96,24 @@ def spread(values: Iterable[float], form: str) -> str:
     return f"{ordered[0]:{form}} to {ordered[-1]:{form}}"
 
 
+def needs(options: argparse.Namespace, *names: str) -> bool:
+    """Whether these options are given. If not, it says that the part is left out."""
+    missing = [f"--{name.replace('_', '-')}" for name in names if not getattr(options, name)]
+    if missing:
+        print("\nLeft out, for want of", " and ".join(missing))
+    return not missing
+
+
 def main(parser: argparse.ArgumentParser,
          parts: Mapping[str, Callable[[Bench, argparse.Namespace], None]]) -> None:
     parser.add_argument("--pavior", type=Path, default=ROOT / ".build/release/pavior")
-    parser.add_argument("--mpiexec", default="mpiexec")
+    parser.add_argument("--mpiexec", default=os.environ.get("MPIEXEC", "mpiexec"))
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--scratch", help="a folder on the disk to measure")
+    if sys.argv[1:] == ["--describe"]:  # for run.py
+        print(json.dumps({"parts": list(parts),
+                          "options": re.findall(r"--[\w-]+", parser.format_usage())}))
+        return
     parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=options.scratch) as folder:
@@ -108,4 +121,5 @@ def main(parser: argparse.ArgumentParser,
                       Path(folder).resolve() / "paving.h5")
         print(f"{platform.machine()}, {os.cpu_count()} cores, {' '.join(bench.isas())}")
         for name in options.only:
+            print(f"\n### {name}", flush=True)
             parts[name](bench, options)
