@@ -118,6 +118,11 @@ void pv_emit_operation(pv_compiler *c, int index) {
           node.op == PV_SIN ? other : z);
 }
 
+void pv_emit_output(pv_compiler *c, int index) {
+  pv_walk_add(&c->walk, c->dag, index);
+  c->usages[index].readers = 1;
+}
+
 void pv_emit_forward(pv_compiler *c, bool recycle) {
   for (size_t i = 0; i < c->walk.count; i++) {
     const int index = c->walk.order[i];

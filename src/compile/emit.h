@@ -42,6 +42,9 @@ void pv_emit(pv_compiler *c, pv_code code, pv_op op, int z, int a, int b);
 /* Evaluates one operation. The first of a sine and a cosine of the same angle emits both. */
 void pv_emit_operation(pv_compiler *c, int index);
 
+/* Lists the nodes under one whose slot is to be kept. */
+void pv_emit_output(pv_compiler *c, int index);
+
 /* Evaluates the listed nodes. With `recycle`, a slot is vacated after its last reader. */
 void pv_emit_forward(pv_compiler *c, bool recycle);
 

@@ -87,16 +87,11 @@ static void compile_constraints(pv_compiler *c, bool implied) {
       pv_emit(c, PV_MEET_INTEGERS, PV_SUB, j, j, j);
 }
 
-static void add_output(pv_compiler *c, int index) {
-  pv_walk_add(&c->walk, c->dag, index);
-  c->usages[index].readers = 1;
-}
-
 static void compile_newton(pv_compiler *c) {
   const pv_model *model = c->model;
   pv_program *program = c->program;
   c->tape = &program->residual;
-  for (int i = 0; i < model->residual_count; i++) add_output(c, model->residuals[i]);
+  for (int i = 0; i < model->residual_count; i++) pv_emit_output(c, model->residuals[i]);
   pv_emit_forward(c, true);
   for (int i = 0; i < model->residual_count; i++) {
     const int slot = pv_slot_of(c, model->residuals[i]);
@@ -116,7 +111,7 @@ static void compile_newton(pv_compiler *c) {
 
   c->tape = &program->jacobian;
   for (size_t i = 0; i < risky_count; i++) pv_walk_add(&c->walk, c->dag, risky[i]);
-  for (size_t i = 0; i < model->partial_count; i++) add_output(c, model->partials[i].node);
+  for (size_t i = 0; i < model->partial_count; i++) pv_emit_output(c, model->partials[i].node);
   pv_emit_forward(c, true);
   for (size_t i = 0; i < model->partial_count; i++)
     program->partial_slots[i] = pv_slot_of(c, model->partials[i].node);

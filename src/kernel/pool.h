@@ -48,4 +48,20 @@ PV_INLINE void pv_columns_pack(pv_columns to, size_t i, ivec value, packer lanes
   vec_store(row + to.stride, vec_pack(value.hi, lanes));
 }
 
+/* The same by single rows. */
+PV_INLINE vec pv_row_load(pv_columns from, size_t row) {
+  return vec_load(from.cells + row * from.stride);
+}
+PV_INLINE void pv_row_store(pv_columns to, size_t row, vec value) {
+  vec_store(to.cells + row * to.stride, value);
+}
+
+/* Packs these lanes of a vector of the pool itself onto its end. */
+PV_INLINE void pv_pool_keep(pv_pool *pool, pv_columns from, size_t rows, unsigned lanes) {
+  const pv_columns to = pv_pool_grow(pool, lanes);
+  const packer chosen = packer_new(lanes);
+  for (size_t row = 0; lanes && row < rows; row++)
+    pv_row_store(to, row, vec_pack(pv_row_load(from, row), chosen));
+}
+
 #endif

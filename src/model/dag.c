@@ -143,6 +143,20 @@ void pv_dag_clear(pv_dag *dag) {
   *dag = (pv_dag){0};
 }
 
+bool pv_dag_copy(pv_dag *dag, const pv_dag *from) {
+  pv_reserve(&dag->nodes, &dag->capacity, from->count, sizeof(pv_node), dag->error);
+  for (; pv_ok(dag->error) && dag->count < from->count; dag->count++) {
+    const pv_node *own = &from->nodes[dag->count];
+    pv_node *node = memcpy(&dag->nodes[dag->count], own, sizeof *own);
+    if (own->text) node->text = pv_format(dag->error, "%s", own->text);
+    if (own->precise) node->precise = pv_alloc(1, sizeof *node->precise, dag->error);
+    if (node->precise) mpfi_init2(node->precise, mpfi_get_prec(own->precise));
+    if (node->precise) mpfi_set(node->precise, own->precise);
+    pv_table_add(&dag->index, hash_of(dag, own), (int)dag->count, dag->error);
+  }
+  return pv_ok(dag->error);
+}
+
 int pv_dag_variable(pv_dag *dag, int variable, bool integer) {
   pv_node node = leaf(PV_NODE_VARIABLE);
   node.variable = variable;

@@ -53,6 +53,9 @@ typedef struct {
 bool pv_dag_init(pv_dag *dag, size_t max_bytes, pv_error *error);
 void pv_dag_clear(pv_dag *dag);
 
+/* Fills a graph that has just been started with the nodes of another, at the same indices. */
+bool pv_dag_copy(pv_dag *dag, const pv_dag *from);
+
 int pv_dag_variable(pv_dag *dag, int variable, bool integer);
 int pv_dag_integer(pv_dag *dag, double integer);
 int pv_dag_decimal(pv_dag *dag, const char *text, size_t length);

@@ -25,7 +25,8 @@ static void choose_candidates(pv_plan *plan) {
   for (int j = 0; j < model->n; j++)
     free_and_continuous +=
         model->variables[j].projected && !pv_variable_is_discrete(&model->variables[j]);
-  plan->square = model->e > 0 && plan->candidate_count == model->e && !free_and_continuous;
+  plan->square = model->e > 0 && plan->candidate_count == model->e && !free_and_continuous &&
+                 plan->settings.pave == PV_PAVE_SOLUTIONS;
 }
 
 bool pv_plan_init(pv_plan *plan, const pv_model *model, const pv_settings *settings,

@@ -46,13 +46,14 @@ bool pv_plan_root(const pv_plan *plan, pv_boxes *boxes, pv_error *error);
 typedef struct {
   int next; /* the variable at which round robin goes on */
   int level;
+  uint32_t proved_blocks; /* of a projection's cell: 24 bits */
 } pv_state;
 
 static inline uint64_t pv_state_word(pv_state s) {
-  return (uint64_t)s.level << 32 | (uint32_t)s.next;
+  return (uint64_t)s.proved_blocks << 40 | (uint64_t)s.level << 32 | (uint32_t)s.next;
 }
 static inline pv_state pv_state_of(uint64_t word) {
-  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff)};
+  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), (uint32_t)(word >> 40)};
 }
 
 #endif

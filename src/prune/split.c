@@ -1,25 +1,11 @@
 #include "prune/split.h"
 
-#include <math.h>
-
-/* An unbounded side is cut up to here. Further out, powers overflow and nothing more could be
- * refuted. */
-#define HORIZON 0x1p100
+#include "kernel/cut.h"
 
 /* How many times narrower than eps a dominant variable may get. More proves more, in more boxes. */
 #define MOST_BELOW_EPS 50
 
-static bool is_unbounded(double lo, double hi) { return lo == -INFINITY || hi == INFINITY; }
-
-/* An unbounded interval is cut at 0, and then at the square of its finite end. */
-static double cut_of(double cut, double lo, double hi) {
-  if (!is_unbounded(lo, hi)) return (1 - cut) * lo + cut * hi;
-  if (lo < 0 && hi > 0) return 0;
-  const double near = lo >= 0 ? lo : -hi, far = near < 2 ? 4 : fmin(near * near, HORIZON);
-  return lo >= 0 ? far : -far;
-}
-
-static bool is_wide(const pv_splitting *how, int j, double lo, double hi) {
+bool pv_is_wide(const pv_splitting *how, int j, double lo, double hi) {
   const pv_tolerance tolerance = how->plan->tolerances[how->state.level * how->plan->model->n + j];
   const double width = hi - lo;
   return width > tolerance.absolute &&
@@ -31,31 +17,25 @@ static void set_state(double *box, int n, pv_state state) {
   pv_box_set_tag(box, n, 0, pv_state_word(state));
 }
 
-/* The two halves hold every solution of the box. Both hold the cut, so together they are the box;
- * and between two neighbouring integers there is no other. */
 static inline bool bisect(const pv_splitting *how, int j, double *box) {
   const int n = how->plan->model->n;
-  const double lo = box[j], hi = box[n + j];
-  double below = cut_of(how->cut, lo, hi) + 0.0, above = below; /* never -0 */
-  if (how->plan->model->variables[j].integer && fabs(below) < 0x1p52) {
-    below = floor(below) + 0.0;
-    if (below == hi) below--;
-    above = below + 1;
-  }
-  if (!(lo <= below && below < hi && lo < above && above <= hi)) return false;
+  const pv_cut cut =
+      pv_cut_at(how->cut, box[j], box[n + j], how->plan->model->variables[j].integer);
+  if (!cut.exists) return false;
   double *upper_half = box + pv_box_doubles(n);
-  const pv_state state = {.next = j + 1 < n ? j + 1 : 0, .level = how->state.level};
+  pv_state state = how->state;
+  state.next = j + 1 < n ? j + 1 : 0;
   set_state(box, n, state);
   for (int i = 0; i < n; i++) upper_half[i] = box[i], upper_half[n + i] = box[n + i];
   set_state(upper_half, n, state);
-  box[n + j] = below;
-  upper_half[j] = above;
+  box[n + j] = cut.below;
+  upper_half[j] = cut.above;
   return true;
 }
 
 static bool is_splittable(const pv_splitting *how, int j, const double *box) {
   return !(how->roles[j] & (PV_DEFERRED | PV_IDLE)) &&
-         is_wide(how, j, box[j], box[how->plan->model->n + j]);
+         pv_is_wide(how, j, box[j], box[how->plan->model->n + j]);
 }
 
 /* Round robin. */
@@ -73,7 +53,7 @@ static inline bool bisect_favourite(const pv_splitting *how, double *box) {
   for (int k = 0; k < n; k++)
     if ((how->roles[k] & PV_SOLVED) && is_splittable(how, k, box)) return false;
   const double beyond = how->hints.dominant ? (box[n + j] - box[j]) * MOST_BELOW_EPS : 0;
-  return is_wide(how, j, box[j], box[n + j] + beyond) && bisect(how, j, box);
+  return pv_is_wide(how, j, box[j], box[n + j] + beyond) && bisect(how, j, box);
 }
 
 /* The unbounded variable that matters and reaches least far, or -1. While there is one, splitting
@@ -84,8 +64,8 @@ static int unbounded_variable(const pv_splitting *how, const double *box) {
   double least = INFINITY;
   for (int j = 0; how->plan->unbounded && j < n; j++) {
     const double reach = fmax(box[j], -box[n + j]);
-    if (!is_unbounded(box[j], box[n + j]) || (how->roles[j] & PV_IDLE)) continue;
-    if (reach >= HORIZON) return j;
+    if (!pv_is_unbounded(box[j], box[n + j]) || (how->roles[j] & PV_IDLE)) continue;
+    if (reach >= PV_HORIZON) return j;
     if (reach < least) least = reach, best = j;
   }
   return best;
@@ -96,7 +76,7 @@ void pv_split(const pv_splitting *how, pv_outcome *outcome) {
   double *box = pv_outcome_next(outcome, PV_OPEN);
   const int unbounded = unbounded_variable(how, box);
   if (unbounded >= 0
-          ? fmax(box[unbounded], -box[n + unbounded]) < HORIZON && bisect(how, unbounded, box)
+          ? fmax(box[unbounded], -box[n + unbounded]) < PV_HORIZON && bisect(how, unbounded, box)
           : bisect_favourite(how, box) || bisect_next(how, box)) {
     outcome->boxes[PV_OPEN].count += 2;
     outcome->branches++;

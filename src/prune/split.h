@@ -37,6 +37,9 @@ typedef struct {
   const unsigned char *roles; /* for each variable */
 } pv_splitting;
 
+/* Whether these bounds of variable j are further apart than its tolerance. */
+bool pv_is_wide(const pv_splitting *how, int j, double lo, double hi);
+
 /* Takes the bounds written at pv_outcome_next(outcome, PV_OPEN), and adds either the two halves of
  * that box or, if it is narrow enough, the box itself. The rounding mode must be upward. */
 void pv_split(const pv_splitting *how, pv_outcome *outcome);

@@ -11,6 +11,7 @@ PV_DECLARE_STAGE(pv_certify);
 PV_DECLARE_STAGE(pv_certify_and_mark_idle);
 PV_DECLARE_STAGE(pv_bisect_in_the_middle);
 PV_DECLARE_STAGE(pv_bisect_off_centre);
+PV_DECLARE_STAGE(pv_decide_and_bisect_cells);
 
 /* clang-format off */
 static const pv_stage_list paper = {.stages = {
@@ -37,9 +38,13 @@ static const pv_stage_list auto_roots = {.implied = true, .stages = {
     &pv_newton_guiding,
     &pv_certify_and_mark_idle,
     &pv_bisect_off_centre}};
+
+static const pv_stage_list projection = {.stages = {
+    &pv_decide_and_bisect_cells}};
 /* clang-format on */
 
 const pv_stage_list *pv_stages_for(const pv_model *model, const pv_settings *settings) {
+  if (settings->pave == PV_PAVE_PROJECTION) return &projection;
   if (settings->strategy == PV_STRATEGY_PAPER) return &paper;
   if (model->e == 0) return &auto_inequalities;
   return pv_model_has_roots(model) ? &auto_roots : &auto_continuum;

@@ -1,0 +1,6 @@
+libpavior_a_SOURCES += \
+  %D%/blocks.c %D%/blocks.h %D%/cell.h %D%/decide.h
+
+LANE_SOURCES += \
+  %D%/decide.c %D%/existence.c %D%/forms.c %D%/hidden_search.c %D%/least_squares.c %D%/pieces.c \
+  %D%/witness.c

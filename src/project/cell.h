@@ -1,0 +1,202 @@
+/* A cell of a projection while it is being decided, and what the parts of that work share. Compiled
+ * once for each instruction set.
+ *
+ * The parts take a list of cells and one block. They fill the lanes from many cells, but what
+ * becomes of a cell never depends on the others. The rounding mode must be upward. */
+#ifndef PV_PROJECT_CELL_H
+#define PV_PROJECT_CELL_H
+
+#include "kernel/evaluator.h"
+#include "kernel/pair.h"
+#include "kernel/pool.h"
+#include "project/blocks.h"
+
+/* The arrays have an entry for each variable of the model. */
+typedef struct {
+  pv_pair *box;      /* the cell, and the hull of the hidden values that are not refuted */
+  pv_pair *witness;  /* in a proved block the box that holds its solutions; else the best guess */
+  double *influence; /* how much each projection variable stands in the way of a decision */
+  uint32_t proved_blocks; /* a bit for each of the first PV_REMEMBERED_BLOCKS */
+  bool refuted, undecided;
+
+  /* For the block at hand. */
+  double *trial;          /* the hidden values to try next */
+  double flaw, best_flaw; /* of the trial and of the guess: lower is nearer to a proof */
+  bool hopeful;           /* the trial is worth an attempt at a proof */
+  bool touched;           /* some point of the cell seems to have a solution */
+  bool proved;
+} pv_cell;
+
+typedef struct {
+  pv_cell **cells;
+  size_t count;
+} pv_cells;
+
+typedef struct pv_stacks pv_stacks;
+
+/* One thread's workspace. */
+typedef struct {
+  const pv_blocks *blocks;
+  const pv_block *block; /* at hand */
+  pv_evaluator plain;    /* of the model's own program */
+  pv_evaluator taylor;
+  pv_pool pool, solved; /* cells in an iteration, and those that have come through it */
+  pv_stacks *stacks;
+  pv_cell **lists; /* room for two lists of cells */
+
+  /* For one vector of lanes. */
+  vec *slopes;     /* rows x columns, and then hidden x columns to work in */
+  vec *by_row;     /* PV_ROW_ARRAYS arrays of an entry a row */
+  vec *by_column;  /* likewise */
+  ivec *intervals; /* three arrays of an entry a column */
+} pv_projector;
+
+enum { PV_ROW_ARRAYS = 6, PV_COLUMN_ARRAYS = 4, PV_REMEMBERED_BLOCKS = 24 };
+
+PV_INLINE vec *pv_row_array(const pv_projector *p, size_t i) {
+  return p->by_row + i * p->block->rows;
+}
+PV_INLINE vec *pv_column_array(const pv_projector *p, size_t i) {
+  return p->by_column + i * p->block->columns;
+}
+
+PV_INLINE const pv_variable *pv_column_variable(const pv_projector *p, size_t column) {
+  return &p->blocks->model->variables[p->block->variables[column]];
+}
+
+/* The slots of a column in the Taylor forms: its interval, and its centre. */
+PV_INLINE ivec *pv_box_slot(const pv_projector *p, size_t column) {
+  return p->taylor.slots[p->block->variables[column]];
+}
+PV_INLINE ivec *pv_centre_slot(const pv_projector *p, size_t column) {
+  return p->taylor.slots[p->blocks->model->n + p->block->variables[column]];
+}
+
+PV_INLINE vec vec_clamp(vec x, ivec range) { return vec_min(vec_max(x, -range.nlo), range.hi); }
+PV_INLINE mask vec_is_finite(vec x) { return vec_lt(vec_abs(x), vec_set(INFINITY)); }
+
+/* A point of any interval. */
+PV_INLINE vec iv_centre(ivec a) {
+  return vec_select(iv_is_bounded(a), iv_midpoint(a), vec_clamp(vec_zero(), a));
+}
+
+PV_INLINE double pair_centre(pv_pair a) {
+  return pair_is_bounded(a) ? pair_midpoint(a) : pv_smaller(pv_larger(0, -a.nlo), a.hi);
+}
+
+/* A real number near a thin interval, for floating-point work. */
+PV_INLINE vec iv_estimate(ivec a) { return (a.hi - a.nlo) * 0.5; }
+
+/* How far a hidden variable at y is likely to move before the constraints bend: a radian, if its
+ * domain is a turn. */
+PV_INLINE vec pv_scale_of(const pv_variable *v, vec y) {
+  const double width = v->domain.hi - v->domain.lo;
+  return width < INFINITY ? vec_set(width * (1.0 / 6)) : vec_abs(y) + 1;
+}
+
+/* forms.c */
+
+typedef struct {
+  pv_lanes equations, inequalities; /* in which that part of the form holds */
+  pv_lanes defined;                 /* in which the values and the ranges mean something */
+} pv_form_lanes;
+
+typedef enum { PV_EQUATIONS = 1, PV_INEQUALITIES = 2, PV_ALL_ROWS = 3 } pv_form_part;
+
+/* Evaluates a form of the block on what is in its slots. */
+pv_form_lanes pv_form_evaluate(const pv_projector *p, const pv_form *form, pv_form_part parts,
+                               size_t count) PV_PER_ISA(pv_form_evaluate);
+
+/* Sets the first rows of `slopes` to estimates of those of vector v. */
+void pv_form_load_slopes(const pv_projector *p, const pv_form *form, size_t rows, size_t v)
+    PV_PER_ISA(pv_form_load_slopes);
+
+/* Sets the first of the `intervals` to the box less its centre, and returns them. */
+ivec *pv_form_offsets(const pv_projector *p, size_t v) PV_PER_ISA(pv_form_offsets);
+
+/* What row i of the form over a box gives for these offsets from the centre. */
+PV_INLINE ivec pv_form_enclose(const pv_projector *p, size_t i, size_t v, const ivec *offsets) {
+  const pv_form *form = &p->block->over_box;
+  const pv_form_row row = form->rows[i];
+  pv_slot *slots = p->taylor.slots;
+  ivec sum = iv_add(slots[row.value][v], slots[row.rest][v]);
+  for (const pv_slope *s = form->slopes + row.slopes.first; s != form->slopes + row.slopes.end; s++)
+    sum = iv_add(sum, iv_mul(slots[s->slot][v], offsets[s->column]));
+  return sum;
+}
+
+/* In the lanes `where`, adds a real multiple of row i of that form to a constant part and to the
+ * slopes of all columns. Zero times an infinite bound leaves a NaN. */
+PV_INLINE void pv_form_add_row(const pv_projector *p, size_t i, size_t v, vec factor, mask where,
+                               ivec *constant, ivec *slopes) {
+  const pv_form *form = &p->block->over_box;
+  const pv_form_row row = form->rows[i];
+  pv_slot *slots = p->taylor.slots;
+  const ivec own = iv_times(factor, iv_add(slots[row.value][v], slots[row.rest][v]));
+  *constant = iv_select(where, iv_add(*constant, own), *constant);
+  for (const pv_slope *s = form->slopes + row.slopes.first; s != form->slopes + row.slopes.end; s++)
+    slopes[s->column] = iv_select(
+        where, iv_add(slopes[s->column], iv_times(factor, slots[s->slot][v])), slopes[s->column]);
+}
+
+/* The lanes in which all inequalities of the block are defined, and hold, on the box in the forms'
+ * slots. Their form over it has been evaluated, with this result. */
+pv_lanes pv_inequalities_hold(const pv_projector *p, pv_form_lanes form, size_t count)
+    PV_PER_ISA(pv_inequalities_hold);
+
+/* Copies the block's columns between the box of the forms and the model's own program. */
+void pv_copy_columns(const pv_projector *p, pv_slot *to, pv_slot *from, size_t count)
+    PV_PER_ISA(pv_copy_columns);
+
+/* An HC4 pass over the block, on the slots of the model's own program. Returns the lanes that it
+ * leaves with no solution. */
+pv_lanes pv_block_contract(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_contract);
+
+/* least_squares.c */
+
+typedef struct {
+  const vec *residuals, *weights; /* for each row */
+  const vec *scales;              /* for each hidden column */
+  vec *step;                      /* likewise; a result */
+  vec *left;                      /* for each row, its weighted residual after the step; a result */
+} pv_least_squares;
+
+/* With the `slopes` J, finds a step d of the hidden columns that about minimises the sum of
+ * weight (residual + J d)^2 over the rows and of (d / scale)^2 over the columns. An inequality
+ * counts only where that residual is positive. This is floating point, and its results may be NaN.
+ */
+void pv_least_squares_solve(const pv_projector *p, const pv_least_squares *problem)
+    PV_PER_ISA(pv_least_squares_solve);
+
+/* witness.c: moves each trial towards a solution for the cell's centre, and sets `flaw`, `hopeful`
+ * and perhaps `touched`. */
+void pv_seek_witnesses(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_seek_witnesses);
+size_t pv_witness_rows(const pv_blocks *blocks) PV_PER_ISA(pv_witness_rows);
+
+/* existence.c: sets `proved` and `witness` where each point of the cell has a solution near its
+ * trial. */
+void pv_prove_existence(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_prove_existence);
+
+/* What is known of a piece: the cell, times a part of the hull of the hidden variables. */
+typedef struct {
+  pv_lanes settled;           /* it has no solution; or with universal variables, nothing else */
+  pv_lanes counterexample;    /* one value of those fails for the whole cell */
+  pv_lanes no_counterexample; /* seems to be in it */
+  pv_lanes stuck;             /* only a narrower cell is likely to settle it */
+  vec choice[PV_GROUP];       /* the hidden column to split, or -1 */
+} pv_pieces;
+
+/* pieces.c: judges the pieces in the forms' slots, and narrows them. The centre slots are left with
+ * the most promising point of each. */
+void pv_judge_pieces(const pv_projector *p, size_t count, pv_pieces *result)
+    PV_PER_ISA(pv_judge_pieces);
+
+/* hidden_search.c: searches the hull of the hidden variables. It sets `refuted`; or with universal
+ * variables `proved`; or the trial, to a place that it could not refute. */
+void pv_search_hidden(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_search_hidden);
+
+/* Release them after a failure too. */
+pv_stacks *pv_stacks_new(const pv_blocks *blocks, pv_error *error) PV_PER_ISA(pv_stacks_new);
+void pv_stacks_free(pv_stacks *stacks) PV_PER_ISA(pv_stacks_free);
+
+#endif
