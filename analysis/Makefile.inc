@@ -2,7 +2,7 @@ packagedir = $(pythondir)/pavior
 dist_package_DATA = \
   analysis/pavior/__init__.py analysis/pavior/charts.py analysis/pavior/command.py \
   analysis/pavior/draw.py analysis/pavior/paving.py analysis/pavior/raster.py \
-  analysis/pavior/view.py analysis/pavior/py.typed
+  analysis/pavior/boxes.py analysis/pavior/program.py analysis/pavior/view.py analysis/pavior/py.typed
 
 EXTRA_DIST += analysis/pyproject.toml analysis/pavior-plot.in
 

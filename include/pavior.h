@@ -44,6 +44,9 @@ int pavior_model_size(const pavior_model *model);
 const char *pavior_model_variable(const pavior_model *model, int index);
 const char *pavior_model_warning(const pavior_model *model, int index);
 
+/* 1 if the model itself makes this a projection variable, by @project or beside @forall. */
+int pavior_model_projects_on(const pavior_model *model, int index);
+
 /* Solvers */
 
 typedef struct pavior_solver pavior_solver;
@@ -56,7 +59,8 @@ void pavior_solver_free(pavior_solver *solver);
 pavior_status pavior_set(pavior_solver *solver, const char *name, const char *value,
                          pavior_error *error);
 
-/* It lasts until the callback returns. */
+/* It lasts until the callback returns. In a projection, only the bounds of the projection variables
+ * are the cell. The others are the witness of an inner cell, or a hull of what was not refuted. */
 typedef struct {
   int proved; /* an inner box; else a boundary box */
   int size;
@@ -72,11 +76,11 @@ typedef struct {
 
 /* Any of the functions may be NULL. */
 typedef struct {
-  /* For each box that this call finishes, once, on one of the ranks. Roots come at the end, on rank
-   * 0, with those of earlier calls. */
+  /* For each box that this call finishes, kept or not, once, on one of the ranks. Roots come at the
+   * end, on rank 0, with those of earlier calls. */
   void (*box)(void *context, const pavior_box *box);
 
-  /* On rank 0. */
+  /* On rank 0. The warnings include notes, which start with "pavior: note:". */
   void (*progress)(void *context, const pavior_progress *progress);
   void (*warning)(void *context, const char *message);
 
@@ -100,6 +104,14 @@ pavior_status pavior_solve_file(pavior_solver *solver, const char *path, MPI_Com
 pavior_status pavior_resume(pavior_solver *solver, const char *path, MPI_Comm comm,
                             pavior_error *error);
 
+/* The same for a paving with nothing left to search, as "no-join" leaves it: makes one file of its
+ * parts. After PAVIOR_STOPPED, the next call goes on from there. */
+pavior_status pavior_join(pavior_solver *solver, const char *path, MPI_Comm comm,
+                          pavior_error *error);
+
+/* For the progress callback: an estimate of the complete file's size in bytes, or 0. */
+double pavior_forecast(const pavior_solver *solver);
+
 /* Stops the solve that is running, or else the next one. One rank's request stops all. It may be
  * called from a callback, another thread or a signal handler. */
 void pavior_request_stop(pavior_solver *solver);
@@ -107,6 +119,10 @@ void pavior_request_stop(pavior_solver *solver);
 /* These describe the last solve, on rank 0. There may be none: it failed, or stopped before it had
  * changed anything. They then return 0 and NULL. */
 int pavior_result(const pavior_solver *solver, pavior_progress *result, uint64_t *fingerprint);
+
+/* Proved bounds on the volume of the set. Returns 0 too unless the paving is a projection or has no
+ * equations. The bounds may be infinite. */
+int pavior_volume(const pavior_solver *solver, double *inner, double *outer);
 
 /* As the program prints it. Release it with free. */
 char *pavior_summary(const pavior_solver *solver, int as_json, pavior_error *error);

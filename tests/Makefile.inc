@@ -32,7 +32,8 @@ LDADD = $(TEST_LIBS) libpavior.a $(CMOCKA_LIBS)
 endif
 
 SYSTEM_TESTS = \
-  tests/system/test_lost_writes.py \
+  tests/system/test_lost_writes.py tests/system/test_keep.py tests/system/test_volume.py \
+  tests/system/test_widths.py \
   tests/system/test_closed_forms.py tests/system/test_layouts.py tests/system/test_format.py \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \

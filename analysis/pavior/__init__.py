@@ -1,5 +1,5 @@
 """Reads the pavings of Pavior, without MPI. `pavior.draw` and `pavior.charts` make figures."""
 
-from .paving import CLASSES, Boxes, Paving, PavingError
+from .paving import CLASSES, Boxes, LeftOutError, Paving, PavingError
 
-__all__ = ["CLASSES", "Boxes", "Paving", "PavingError"]
+__all__ = ["CLASSES", "Boxes", "LeftOutError", "Paving", "PavingError"]

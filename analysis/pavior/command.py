@@ -73,6 +73,11 @@ def figure_for(options: argparse.Namespace) -> Figure:
         axes = None if options.axes is None else [
             full for name in items([options.axes])
             for full in [v for v in paving.variables if v.startswith(f"{name}(")] or [name]]
+        for shown in filter(None, (paving, overlay)):
+            if shown.left_out:
+                print(f"pavior-plot: warning: the {' and '.join(shown.left_out)} boxes of "
+                      f"{shown.path} are left out (--keep {shown.settings['keep']})",
+                      file=sys.stderr)
         return draw(paving, axes, where, overlay, limits, options.title, options.dpi)
 
 

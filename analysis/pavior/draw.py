@@ -19,6 +19,8 @@ from .view import Layer, View, default_axes, survey
 # Okabe and Ito's colours, which readers with any colour vision tell apart.
 COLOURS = {"inner": "#0072b2", "boundary": "#e69f00", "queued": "#bbbbbb"}
 OVERLAY_COLOURS = {"inner": "#cc79a7", "boundary": "#000000", "queued": "#f0e442"}
+
+# Above these counts a raster is drawn. More are sharper in SVG and PDF, and slower.
 MOST_RECTANGLES, MOST_CUBOIDS, VOXELS = 20000, 1500, 56
 
 
@@ -113,7 +115,16 @@ def draw_solids(axes: Any, view: View) -> None:
 def label_of(view: View, layer: Layer) -> str:
     overlaid = view.layers[-1].paving is not view.layers[0].paving
     source = f" in {layer.paving.path.name}" if overlaid else ""
-    return f"{layer.kind}{source}: {view.counts[layer.row]:,}"
+    count = "left out" if layer.left_out else f"{view.counts[layer.row]:,}"
+    return f"{layer.kind}{source}: {count}"
+
+
+def remark_on(view: View) -> str:
+    """An empty picture shows an empty set only if no box is left out."""
+    missing = dict.fromkeys(layer.kind for layer in view.layers if layer.left_out)
+    if missing:
+        return f": {' and '.join(missing)} boxes left out"
+    return "" if any(view.counts) else ": no solution"
 
 
 def frame(figure: Any, view: View, names: Sequence[str]) -> Any:
@@ -159,8 +170,7 @@ def draw(paving: Paving, axes: Sequence[str] | None = None,
     figure = Figure(figsize=(6.4, height), dpi=dpi, layout="constrained")
     target = frame(figure, view, names)
     heading = ", ".join([paving.path.name, *(f"{n} = {value:g}" for n, value in where.items())])
-    target.set_title((heading if title is None else title)
-                     + ("" if any(view.counts) else ": no solution"), parse_math=False)
+    target.set_title((heading if title is None else title) + remark_on(view), parse_math=False)
     if len(names) == 3:
         draw_solids(target, view)
     elif sum(view.counts) <= MOST_RECTANGLES:

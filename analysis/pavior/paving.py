@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,72 +13,22 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from . import program
+from .boxes import CLASSES, Boxes, Flags, Floats, checksum, column
 
-GROUPS = {"inner": "paving/inner", "boundary": "paving/boundary", "queued": "queue"}
-CLASSES = tuple(GROUPS)
-FORMAT_VERSION = 1
-CHUNK_VALUES = 1 << 20
+__all__ = ["CLASSES", "Boxes", "Flags", "Floats", "LeftOutError", "Paving", "PavingError", "column"]
+
+GROUPS = dict(zip(CLASSES, ("paving/inner", "paving/boundary", "queue")))
+FORMAT_VERSION = 2
+CHUNK_VALUES = 1 << 20  # more take fewer reads, and more memory
 
 
 class PavingError(Exception):
     """A file that is missing, foreign or damaged."""
 
 
-def column(variables: Sequence[str], name: str) -> int:
-    if name not in variables:
-        shown = ", ".join(variables[:30]) + (", ..." if len(variables) > 30 else "")
-        raise ValueError(f"there is no variable '{name}'; the variables are {shown}")
-    return variables.index(name)
-
-
-@dataclass(frozen=True)
-class Boxes:
-    """One row a box, and one column a variable. `solved` is all False unless they are inner."""
-
-    variables: tuple[str, ...]
-    lower: Floats
-    upper: Floats
-    solved: Flags
-
-    def __len__(self) -> int:
-        return len(self.lower)
-
-    def __getitem__(self, name: str) -> tuple[Floats, Floats]:
-        """The lower and upper bounds of one variable."""
-        j = column(self.variables, name)
-        return self.lower[:, j], self.upper[:, j]
-
-    def where(self, values: Mapping[str, float]) -> Boxes:
-        """The boxes that hold these values of some variables."""
-        if not values:
-            return self
-        keep = np.ones(len(self), bool)
-        for name, value in values.items():
-            lower, upper = self[name]
-            keep &= (lower <= value) & (value <= upper)
-        return Boxes(self.variables, self.lower[keep], self.upper[keep], self.solved[keep])
-
-
-def checksum(kind: str, boxes: Boxes, states: NDArray[np.uint64] | None) -> int:
-    """The sum of the boxes' hashes, as docs/format.md defines it."""
-    words = (len(boxes.variables) + 63) // 64
-    tags = np.zeros((len(boxes), 8 * words), np.uint8)
-    if kind == "inner":
-        bits = np.packbits(boxes.solved, axis=1, bitorder="little")
-        tags[:, :bits.shape[1]] = bits
-    tag_words = tags.view("<u8")
-    if states is not None:
-        tag_words[:, 0] = states
-    hashes = np.full(len(boxes), CLASSES.index(kind) + 1, np.uint64)
-    zero = np.uint64(0)
-    for word in (*boxes.lower.view(np.uint64).T, *boxes.upper.view(np.uint64).T, *tag_words.T,
-                 zero, zero):
-        hashes ^= word
-        hashes *= np.uint64(0x9e3779b97f4a7c15)
-        hashes ^= hashes >> np.uint64(32)
-    return int(hashes.sum(dtype=np.uint64))
+class LeftOutError(PavingError):
+    """A question that needs boxes which --keep has left out of the file."""
 
 
 @contextmanager
@@ -106,8 +56,9 @@ def open_hdf5(path: Path) -> Any:
 class Paving:
     """Keeps the checkpoint that it opened, even if a run goes on. Use it in a `with`, or close it.
 
-    Its attributes are `variables`, `projection`, `periodic`, `domain`, `source`, `settings`,
-    `complete`, `fingerprint`, and the `counts` of each class."""
+    Its attributes are `variables`, `projection`, `periodic`, `universal`, `paved`, `hidden`,
+    `domain`, `source`, `settings`, `widths`, `complete`, `fingerprint`, `volume`, the `counts` of
+    each class, and the classes that are `left_out`."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
@@ -128,15 +79,38 @@ class Paving:
                               f"but this package reads up to {FORMAT_VERSION}")
         model = file["model"]
         self.variables: tuple[str, ...] = tuple(model["variables"].asstr())
-        self.projection = tuple(v for v, flag in zip(self.variables, model["projected"]) if flag)
-        self.periodic = tuple(v for v, on in zip(self.variables, model.get("periodic", [])) if on)
+        self.projection, self.periodic, self.universal = (
+            tuple(v for v, flag in zip(self.variables, model.get(mark, [])) if flag)
+            for mark in ("projected", "periodic", "universal"))
         self.domain: tuple[Floats, Floats] = (model["domain/lower"][:], model["domain/upper"][:])
         self.source: str = model["source"].asstr()[()]
         self.settings: dict[str, Any] = dict(file["settings"].attrs)
+        projects = self.settings.get("pave") == "projection"
+        self.paved = self.projection if projects else self.variables
+        self.hidden = tuple(v for v in self.variables if v not in self.paved) if projects else ()
+        own = file["settings/widths"][-1] if "widths" in file["settings"] else []
+        self.widths = {v: float(width) for v, width in zip(self.variables, own) if width}
+        keep = self.settings.get("keep", "all")
+        self.left_out = tuple(kind for kind in ("inner", "boundary") if keep not in ("all", kind))
         self.complete: bool = file.attrs["status"] == "complete"
         self.fingerprint: str = file.attrs["fingerprint"]
         self.counts = {kind: int(file[group].attrs["count"]) for kind, group in GROUPS.items()}
-        self._parts: list[str] = [] if self.complete else list(file["parts/names"].asstr())
+        self._parts: list[str] = list(file["parts/names"].asstr()) if "parts" in file else []
+
+    @cached_property
+    def volume(self) -> tuple[float, float] | None:
+        """Proved bounds on the volume of a projection, or of a set without equations; else None.
+        A file that was written without them is measured by the program, which must be at hand."""
+        with reading(self.path):
+            bounds = self._file["volume"].attrs if "volume" in self._file else None
+        if bounds is None:
+            if not self._file.attrs.get("has_volume", True):
+                return None
+            try:
+                bounds = program.info(self.path).get("volume")
+            except OSError as error:
+                raise PavingError(f"{self.path} has no stored volume: {error}") from error
+        return None if bounds is None else (float(bounds["inner"]), float(bounds["outer"]))
 
     def close(self) -> None:
         self._file.close()
@@ -154,7 +128,7 @@ class Paving:
 
     def _groups(self, kind: str) -> Iterator[Any]:
         """The parts are read directly: through the views a missing one would only show as NaN."""
-        if self.complete or kind == "queued":
+        if not self._parts or kind == "queued":
             yield self._file[GROUPS[kind]]
             return
         for name in self._parts:
@@ -171,7 +145,7 @@ class Paving:
                     solved = (group["solved"][first:first + rows] != 0 if kind == "inner"
                               else np.zeros(lower.shape, bool))
                     states = group["state"][first:first + rows] if kind == "queued" else None
-                    boxes = Boxes(self.variables, lower, upper, solved)
+                    boxes = Boxes(self.variables, lower, upper, solved, self.hidden)
                     if lower.shape[1] != len(self.variables) or not (lower <= upper).all():
                         raise ValueError(f"some of its {kind} boxes are not boxes")
                     count, total = count + len(boxes), total + checksum(kind, boxes, states)
@@ -186,7 +160,10 @@ class Paving:
         if kind not in CLASSES:
             raise ValueError(f"there is no class '{kind}'; the classes are {', '.join(CLASSES)}")
         for name in where or {}:
-            column(self.variables, name)
+            column(self.variables, name, self.hidden)
+        if kind in self.left_out and self.counts[kind]:
+            raise LeftOutError(f"the {self.counts[kind]:,} {kind} boxes of {self.path} are left "
+                               f"out (--keep {self.settings['keep']})")
         step = rows or 1 + CHUNK_VALUES // len(self.variables)
         return (boxes.where(where or {}) for boxes in self._read(kind, step))
 
@@ -195,26 +172,30 @@ class Paving:
         none = np.empty((0, len(self.variables)))
         found = [Boxes(self.variables, none, none, none.astype(bool)), *self.chunks(kind, where)]
         return Boxes(self.variables, np.vstack([b.lower for b in found]),
-                     np.vstack([b.upper for b in found]), np.vstack([b.solved for b in found]))
+                     np.vstack([b.upper for b in found]), np.vstack([b.solved for b in found]),
+                     self.hidden)
 
     def slice(self, values: Mapping[str, float]) -> dict[str, Boxes]:
         """For each class, the boxes that hold these values of some variables."""
         return {kind: self.boxes(kind, values) for kind in CLASSES}
 
     def containing(self, point: Sequence[float] | Mapping[str, float]) -> dict[str, Boxes]:
-        """For each class, the boxes that hold a point. If there are none, it is no solution."""
+        """For each class, the boxes that hold a point in the `paved` variables. If there are none,
+        it is not in the set."""
         if isinstance(point, Mapping):
             return self.slice(point)
-        if len(point) != len(self.variables):
-            raise ValueError(f"a point has {len(self.variables)} coordinates, not {len(point)}")
-        return self.slice(dict(zip(self.variables, point)))
+        if len(point) != len(self.paved):
+            raise ValueError(f"a point has {len(self.paved)} coordinates, not {len(point)}")
+        return self.slice(dict(zip(self.paved, point)))
 
     def hull(self, kinds: Iterable[str] = CLASSES) -> tuple[Floats, Floats] | None:
-        """The lower and upper corner of the least box around these classes; None if it is empty."""
-        lower = np.full(len(self.variables), np.inf)
+        """The lower and upper corner of the least box around these classes, in the `paved`
+        variables; None if it is empty."""
+        columns = [j for j, name in enumerate(self.variables) if name not in self.hidden]
+        lower = np.full(len(columns), np.inf)
         upper = -lower
         for kind in [kinds] if isinstance(kinds, str) else kinds:
             for boxes in self.chunks(kind):
-                lower = np.minimum(lower, boxes.lower.min(axis=0))
-                upper = np.maximum(upper, boxes.upper.max(axis=0))
+                lower = np.minimum(lower, boxes.lower.min(axis=0)[columns])
+                upper = np.maximum(upper, boxes.upper.max(axis=0)[columns])
         return (lower, upper) if (lower <= upper).all() else None

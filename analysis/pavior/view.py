@@ -14,7 +14,7 @@ FAR = 1e9  # on an unbounded domain, bounds further out do not widen the frame
 
 def default_axes(paving: Paving, where: Mapping[str, float]) -> list[str]:
     """The projection; other variables only where that has fewer than two."""
-    free = [name for name in paving.variables if name not in where] or list(paving.variables)
+    free = [name for name in paving.paved if name not in where] or list(paving.paved)
     projected = [name for name in free if name in paving.projection]
     if len(projected) > 1:
         return projected[:3]
@@ -32,8 +32,8 @@ class Layer:
     row: int  # its place among the layers, which is the second axis if there is only one
 
     def chunks(self) -> Iterator[tuple[Floats, Floats]]:
-        columns = [column(self.paving.variables, name) for name in self.axes]
-        for boxes in self.paving.chunks(self.kind, self.where):
+        columns = [column(self.paving.variables, name, self.paving.hidden) for name in self.axes]
+        for boxes in () if self.left_out else self.paving.chunks(self.kind, self.where):
             lower, upper = boxes.lower[:, columns], boxes.upper[:, columns]
             if len(columns) == 1:
                 row = np.full_like(lower, self.row)
@@ -42,8 +42,12 @@ class Layer:
                 yield lower, upper
 
     @property
+    def left_out(self) -> bool:
+        return self.kind in self.paving.left_out and self.paving.counts[self.kind] > 0
+
+    @property
     def hides_variables(self) -> bool:
-        return bool(set(self.paving.variables) - set(self.axes) - set(self.where))
+        return bool(set(self.paving.paved) - set(self.axes) - set(self.where))
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,9 @@ def survey(pavings: Sequence[Paving], axes: Sequence[str], where: Mapping[str, f
     """Reads the boxes once, to count and frame them."""
     kinds = [(p, kind) for p in pavings for kind in CLASSES if kind != "queued" or not p.complete]
     layers = [Layer(p, kind, axes, where, row) for row, (p, kind) in enumerate(kinds)]
-    columns = [column(pavings[0].variables, name) for name in axes]
+    for name in where:
+        column(pavings[0].variables, name, pavings[0].hidden)
+    columns = [column(pavings[0].variables, name, pavings[0].hidden) for name in axes]
     domain = np.array(pavings[0].domain)[:, columns]
     reach = np.where(np.isfinite(domain).all(axis=0), 1e300, FAR)
     n, counts = len(axes), [0] * len(layers)

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+/* A longer list would bury the summary. The file has them all. */
 enum { MOST_LINES = 20, MOST_NAMES = 10, MOST_JSON_BOUNDS = 100000 };
 
 /* The digits of the midpoint that the width leaves. */
@@ -59,12 +60,14 @@ static void print_objects(const pv_boxes *boxes, bool clusters, FILE *out) {
   (void)fputc(']', out);
 }
 
-void pv_print_findings(const pv_findings *findings, const pv_model *model, bool json, FILE *out) {
+void pv_print_findings(const pv_findings *findings, const pv_header *header, bool json, FILE *out) {
   for (int clusters = 0; clusters < 2 && findings->known; clusters++) {
     const pv_boxes *boxes = clusters ? &findings->clusters : &findings->roots;
+    /* An empty list of boxes that were left out would say that there are none. */
+    if (!boxes->count && header->tally.counts[clusters ? PV_BOUNDARY : PV_INNER]) continue;
     if (json)
       print_objects(boxes, clusters, out);
     else
-      print_lines(boxes, model, clusters, out);
+      print_lines(boxes, header->model, clusters, out);
   }
 }

@@ -44,3 +44,7 @@ const char *pavior_model_variable(const pavior_model *model, int index) {
 const char *pavior_model_warning(const pavior_model *model, int index) {
   return (size_t)index < model->model->warning_count ? model->model->warnings[index] : NULL;
 }
+
+int pavior_model_projects_on(const pavior_model *model, int index) {
+  return index >= 0 && index < model->model->n && model->model->variables[index].projected;
+}

@@ -4,24 +4,27 @@
 
 #include "api/units.h"
 #include "base/alloc.h"
+#include "run/widths.h"
 
 const pv_command_entry pv_commands[] = {
     [PV_SOLVE] = {"solve", "MODEL", "pave a model; alone, or under mpiexec or srun"},
     [PV_RESUME] = {"resume", "FILE.h5", "continue a run; with a smaller --eps, refine it"},
+    [PV_JOIN] = {"join", "FILE.h5", "make one file of a complete paving's parts"},
     [PV_INFO] = {"info", "FILE.h5", "summarise a finished or unfinished run"},
     [PV_VERIFY] = {"verify", "FILE.h5", "prove the inner boxes again in MPFI; check the checksums"},
     [PV_EXPORT] = {"export", "FILE.h5", "write the boxes to -o OUT.csv or OUT.xdmf"},
-    [PV_CHECK] = {"check", "MODEL", "print the model as understood, and its warnings"},
+    [PV_CHECK_MODEL] = {"check", "MODEL", "print the model as understood, and its warnings"},
 };
 
 enum {
   SOLVE = 1 << PV_SOLVE,
   RUN = SOLVE | 1 << PV_RESUME,
+  JOIN = 1 << PV_JOIN,
   INFO = 1 << PV_INFO,
   VERIFY = 1 << PV_VERIFY,
   EXPORT = 1 << PV_EXPORT,
-  CHECK = 1 << PV_CHECK,
-  ANY = 0xff
+  CHECK = 1 << PV_CHECK_MODEL,
+  ANY = 0xffff
 };
 
 #define AT(field) .offset = offsetof(pv_options, field)
@@ -29,12 +32,14 @@ enum {
 
 /* clang-format off */
 const pv_option pv_option_table[] = {
-  {"output", "FILE", "the file to write (for solve, the model's base name + .h5)", AT(request.output), PV_TEXT_VALUE, RUN | EXPORT, .letter = 'o'},
+  {"output", "FILE", "the file to write (for solve, the model's base name + .h5)", AT(request.output), PV_TEXT_VALUE, RUN | JOIN | EXPORT, .letter = 'o'},
   {"no-output", "", "count and fingerprint the boxes, and store none", AT(no_output), PV_FLAG, RUN},
-  {"force", "", "replace an existing output", AT(request.force), PV_FLAG, RUN},
+  {"keep", "WHAT", "the finished boxes to store: all, inner, boundary or none (all)", AT(request.keep), PV_CHOICE, RUN, pv_keep_names},
+  {"no-join", "", "leave a complete paving in its parts, which needs half the disk", AT(request.no_join), PV_FLAG, RUN},
+  {"force", "", "replace an existing output", AT(request.force), PV_FLAG, RUN | JOIN},
   {"resume", "", "continue the output if it exists, else start", AT(request.resume), PV_FLAG, SOLVE},
-  {"eps", "W", "width at which splitting stops (1e-8 for roots, else 1/100 of the widest domain)",
-   AT(request.eps), PV_REAL, RUN, POSITIVE, .letter = 'e'},
+  {"eps", "W,name=W", "widths at which splitting stops (1e-8 for roots, else 1/100 of the widest domain)",
+   AT(request.eps), PV_WIDTHS, RUN, .letter = 'e'},
   {"rel-eps", "R", "also stop at R times the magnitude (1e-12; eps/100 for an unbounded continuum)", AT(request.rel_eps), PV_REAL, RUN, .most = 1},
   {"project", "a,b", "projection variables (the model's @project comment)", AT(request.project), PV_TEXT_VALUE, RUN | CHECK},
   {"pave", "WHAT", "solutions, or only their projection (solutions)", AT(request.pave), PV_CHOICE, RUN, pv_pave_names},
@@ -48,7 +53,7 @@ const pv_option pv_option_table[] = {
    AT(request.memory), PV_SIZE, RUN, .least = 1 << 16, .most = 0x1p60},
   {"checkpoint-every", "TIME", "such as 0.5s, 90, 30m, 2h, 01:30:00, 2-00:00:00 (30m)",
    AT(request.checkpoint_every), PV_TIME, RUN, POSITIVE},
-  {"time-limit", "TIME", "be stopped and checkpointed by then", AT(time_limit), PV_TIME, RUN, POSITIVE},
+  {"time-limit", "TIME", "be stopped and checkpointed by then", AT(time_limit), PV_TIME, RUN | JOIN, POSITIVE},
   {"balance", "NAME", "adaptive or paper (adaptive)", AT(balance), PV_CHOICE, RUN, pv_balance_names},
   {"no-preprocess", "", "spread the first boxes by balancing alone", AT(no_preprocess), PV_FLAG, RUN},
   {"preprocess-boxes", "N", "boxes that a rank gathers before it serves a child (32)",
@@ -61,8 +66,8 @@ const pv_option pv_option_table[] = {
    AT(request.cluster.balance.margin), PV_INTEGER, RUN, .most = 1e9},
   {"axes", "a,b,c", "the variables to export (all for CSV; the projection for XDMF)", AT(axes), PV_TEXT_VALUE, EXPORT},
   {"quick", "", "do not read the boxes to compare them with their checksums", AT(quick), PV_FLAG, INFO},
-  {"json", "", "the summary as one JSON object", AT(json), PV_FLAG, RUN | INFO | VERIFY},
-  {"quiet", "", "no progress", AT(quiet), PV_FLAG, RUN | INFO | VERIFY, .letter = 'q'},
+  {"json", "", "the summary as one JSON object", AT(json), PV_FLAG, RUN | JOIN | INFO | VERIFY},
+  {"quiet", "", "no progress and no notes", AT(quiet), PV_FLAG, RUN | JOIN | INFO | VERIFY, .letter = 'q'},
   {"help", "", "this text", AT(help), PV_FLAG, ANY, .letter = 'h'},
   {"version", "", "the version, and the instruction sets that work here", AT(version), PV_FLAG, ANY},
   {"man-page", "", "the man page, in roff", AT(man_page), PV_FLAG, ANY},
@@ -82,6 +87,8 @@ static bool bad_value(const pv_option *o, const char *text, pv_error *error) {
                                          : " or ",
                      o->choices[i]);
     }
+  else if (o->kind == PV_WIDTHS)
+    (void)snprintf(expected, sizeof expected, "a positive number, or a list such as 0.1,x=0.01");
   else if (o->kind == PV_INTEGER || o->most == 1)
     (void)snprintf(expected, sizeof expected, "a %snumber from %.0f to %.0f",
                    o->kind == PV_INTEGER ? "whole " : "", o->least, o->most);
@@ -96,7 +103,9 @@ static bool bad_value(const pv_option *o, const char *text, pv_error *error) {
 
 static bool assign(const pv_option *o, const char *text, pv_options *options, pv_error *error) {
   void *field = (char *)options + o->offset;
-  if (o->kind == PV_TEXT_VALUE) {
+  if (o->kind == PV_WIDTHS && !pv_widths_parse(text, &(double){0}))
+    return bad_value(o, text, error);
+  if (o->kind == PV_TEXT_VALUE || o->kind == PV_WIDTHS) {
     *(const char **)field = text;
     return true;
   }
@@ -157,5 +166,6 @@ pv_request pv_options_request(const pv_options *options) {
   pv_request request = options->request;
   request.cluster.preprocess = !options->no_preprocess;
   request.cluster.balance.kind = (pv_balance)options->balance;
+  request.quiet = options->quiet;
   return request;
 }

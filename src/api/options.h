@@ -8,10 +8,11 @@
 typedef enum {
   PV_SOLVE,
   PV_RESUME,
+  PV_JOIN,
   PV_INFO,
   PV_VERIFY,
   PV_EXPORT,
-  PV_CHECK,
+  PV_CHECK_MODEL,
   PV_NO_COMMAND
 } pv_command;
 
@@ -36,6 +37,7 @@ typedef enum {
   PV_CHOICE,
   PV_INTEGER,
   PV_REAL,
+  PV_WIDTHS,
   PV_TIME,
   PV_SIZE
 } pv_value_kind;
@@ -56,6 +58,9 @@ extern const pv_option pv_option_table[]; /* ends with an entry that has no name
 static inline bool pv_option_fits(const pv_option *o, pv_command command) {
   return o->commands >> command & 1;
 }
+
+/* Whether the command works through a solver of the library. */
+static inline bool pv_command_solves(pv_command command) { return command <= PV_JOIN; }
 
 pv_options pv_options_defaults(pv_command command);
 

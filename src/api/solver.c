@@ -14,6 +14,7 @@ struct pavior_solver {
   pavior_callbacks callbacks;
   atomic_bool stop;
   pv_world world;
+  double forecast;
 
   pv_header result; /* has a model if there is one */
   pv_findings findings;
@@ -34,6 +35,7 @@ static void forget_result(pavior_solver *s) {
   pv_findings_clear(&s->findings);
   free(s->stored_at);
   s->stored_at = NULL;
+  s->forecast = 0;
 }
 
 void pavior_solver_free(pavior_solver *s) {
@@ -72,6 +74,7 @@ static void warn(void *context, const char *message) {
 static void report(void *context, const pv_progress *progress) {
   const pavior_callbacks *c = &((pavior_solver *)context)->callbacks;
   const pv_sample *s = &progress->sample;
+  ((pavior_solver *)context)->forecast = fmax(progress->bytes, 0);
   c->progress(c->context,
               &(pavior_progress){s->boxes[PV_INNER], s->boxes[PV_BOUNDARY], s->boxes[PV_OPEN],
                                  s->prunes, s->seconds, progress->share});
@@ -102,7 +105,7 @@ static void abandon(void *context, const pv_error *error) {
 /* Solving */
 
 /* The library's messages get a communicator of their own. */
-static bool join(pavior_solver *s, MPI_Comm comm, pv_error *error) {
+static bool enter_world(pavior_solver *s, MPI_Comm comm, pv_error *error) {
   s->world = PV_WORLD_ALONE;
   if (comm == MPI_COMM_NULL) return true;
   int started, ended, threading = MPI_THREAD_SINGLE;
@@ -118,17 +121,21 @@ static bool join(pavior_solver *s, MPI_Comm comm, pv_error *error) {
   return true;
 }
 
-/* `source` has the request's model, text and checkpoint. */
+/* `source` has the request's model, text, checkpoint and only_join. */
 static pavior_status run(pavior_solver *s, pv_request source, MPI_Comm comm, pavior_error *error) {
   pv_call call;
   pv_call_enter(&call);
   forget_result(s);
   pv_request request = pv_options_request(&s->options);
   request.model = source.model, request.text = source.text, request.checkpoint = source.checkpoint;
+  request.only_join = source.only_join;
+  request.no_join &= !source.only_join;
   request.deadline = pv_now() + s->options.time_limit;
   if (!request.output && !s->options.no_output) request.output = request.checkpoint;
   if (!request.model && !request.checkpoint)
     pv_error_set(&call.error, PV_BAD_INPUT, "there is no model or paving");
+  if (request.only_join && !request.output)
+    pv_error_set(&call.error, PV_BAD_INPUT, "a join needs an output");
   pv_options_check(&s->options, &call.error);
   if (request.output) s->stored_at = pv_format(&call.error, "%s", request.output);
   const pv_observer observer = {.warn = warn,
@@ -137,7 +144,7 @@ static pavior_status run(pavior_solver *s, pv_request source, MPI_Comm comm, pav
                                 .stop_requested = stop_requested,
                                 .abandon = abandon,
                                 .context = s};
-  if (join(s, comm, &call.error) && pv_world_agree(&s->world, &call.error))
+  if (enter_world(s, comm, &call.error) && pv_world_agree(&s->world, &call.error))
     pv_solve(&s->world, &request, &observer, &s->result, &s->findings, &call.error);
   if (s->world.size > 1) MPI_Comm_free(&s->world.comm);
   if (s->world.rank > 0 || (!pv_ok(&call.error) && call.error.status != PV_STOPPED))
@@ -161,6 +168,20 @@ pavior_status pavior_solve_file(pavior_solver *s, const char *path, MPI_Comm com
 pavior_status pavior_resume(pavior_solver *s, const char *path, MPI_Comm comm,
                             pavior_error *error) {
   return run(s, (pv_request){.checkpoint = path}, comm, error);
+}
+
+pavior_status pavior_join(pavior_solver *s, const char *path, MPI_Comm comm, pavior_error *error) {
+  return run(s, (pv_request){.checkpoint = path, .only_join = true}, comm, error);
+}
+
+double pavior_forecast(const pavior_solver *s) { return s->forecast; }
+
+int pavior_volume(const pavior_solver *s, double *inner, double *outer) {
+  if (!s->result.measured) return 0;
+  const pv_interval bounds = pv_volume_bounds(&s->result.volume);
+  if (inner) *inner = bounds.lo;
+  if (outer) *outer = bounds.hi;
+  return 1;
 }
 
 int pavior_result(const pavior_solver *s, pavior_progress *result, uint64_t *fingerprint) {

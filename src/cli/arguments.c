@@ -53,13 +53,24 @@ static bool check_together(const pv_arguments *a, pv_error *error) {
   return pv_options_check(&a->options, error);
 }
 
+static void unknown_command(const char *name, pv_error *error) {
+  char list[128] = "", *end = list;
+  for (int c = 0; c < PV_NO_COMMAND; c++)
+    end = stpcpy(stpcpy(end, !c                      ? ""
+                             : c + 1 < PV_NO_COMMAND ? ", "
+                                                     : " and "),
+                 pv_commands[c].name);
+  pv_error_set(error, PV_BAD_INPUT, "unknown command '%s'; the commands are %s", name, list);
+}
+
 bool pv_arguments_parse(pv_arguments *a, int argc, char **argv, pv_error *error) {
   int command = 0;
   while (command < PV_NO_COMMAND && (argc < 2 || strcmp(argv[1], pv_commands[command].name) != 0))
     command++;
   pavior_error own = {0};
   *a = (pv_arguments){.options = pv_options_defaults((pv_command)command),
-                      .solver = command <= PV_RESUME ? pavior_solver_new(&own) : NULL};
+                      .solver =
+                          pv_command_solves((pv_command)command) ? pavior_solver_new(&own) : NULL};
   pv_take_error(&own, error);
   bool only_files = false;
   for (int i = command == PV_NO_COMMAND ? 1 : 2; i < argc && pv_ok(error); i++) {
@@ -68,10 +79,7 @@ bool pv_arguments_parse(pv_arguments *a, int argc, char **argv, pv_error *error)
     else if (!only_files && argv[i][0] == '-' && argv[i][1])
       parse_option(a, argc, argv, &i, error);
     else if (command == PV_NO_COMMAND)
-      pv_error_set(
-          error, PV_BAD_INPUT,
-          "unknown command '%s'; the commands are solve, resume, info, verify, export and check",
-          argv[i]);
+      unknown_command(argv[i], error);
     else if (a->file)
       pv_error_set(error, PV_BAD_INPUT, "one file is expected, but '%s' follows '%s'", argv[i],
                    a->file);

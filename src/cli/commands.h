@@ -4,7 +4,7 @@
 
 #include "cli/arguments.h"
 
-/* `solve` and `resume`. The time limit counts from `started`. */
+/* `solve`, `resume` and `join`. The time limit counts from `started`. */
 void pv_command_solve(const pv_world *world, const pv_arguments *arguments, double started,
                       pv_error *error);
 

@@ -12,6 +12,7 @@
 #include "results/export.h"
 #include "results/inspect.h"
 #include "run/request.h"
+#include "store/contents.h"
 #include "syntax/print.h"
 #include "world/node.h"
 
@@ -35,11 +36,31 @@ static void check(const pv_options *options, const char *file, pv_error *error) 
   pv_model_free(model);
 }
 
+static void warn_of_omission(const char *file, const char *omission, const char *consequence) {
+  if (omission)
+    (void)fprintf(stderr, "pavior: warning: in %s %s, so %s\n", file, omission, consequence);
+}
+
+static void export(const pv_arguments *a, pv_error *error) {
+  const char *omission;
+  if (pv_export(a->file, a->options.request.output, a->options.axes, &omission, error))
+    warn_of_omission(a->file, omission, "the export lacks them too");
+}
+
+static void verify(const pv_world *world, const pv_arguments *a, pv_error *error) {
+  pv_command_verify(world, a, error);
+  if (!pv_ok(error) || world->rank > 0) return;
+  pv_header header = {0};
+  pv_reader_close(pv_reader_open(a->file, &header, false, &(pv_error){0}));
+  warn_of_omission(a->file, pv_omission(&header), "they were not checked");
+  pv_header_clear(&header);
+}
+
 static void run_alone(const pv_arguments *a, pv_error *error) {
   if (pv_asks_for_description(&a->options))
     pv_describe(&a->options);
   else if (a->options.command == PV_EXPORT)
-    pv_export(a->file, a->options.request.output, a->options.axes, error);
+    export(a, error);
   else
     (a->options.command == PV_INFO ? info : check)(&a->options, a->file, error);
 }
@@ -81,7 +102,7 @@ static int run_in_parallel(const pv_arguments *a, const pv_launcher *launcher, b
   if (pv_world_agree(&world, error) && a->solver)
     pv_command_solve(&world, a, started, error);
   else if (pv_ok(error))
-    pv_command_verify(&world, a, error);
+    verify(&world, a, error);
   const int status = conclude(world.size > 1 ? world.rank == 0 : speaks, error);
   if (launched) MPI_Finalize();
   return status;
@@ -97,7 +118,7 @@ int main(int argc, char **argv) {
   static pv_arguments arguments;
   pv_arguments_parse(&arguments, argc, argv, &error);
   const pv_command command = arguments.options.command;
-  if ((command <= PV_RESUME || command == PV_VERIFY) &&
+  if ((pv_command_solves(command) || command == PV_VERIFY) &&
       !pv_asks_for_description(&arguments.options))
     return run_in_parallel(&arguments, &launcher, speaks, started, &error);
   pv_signals_allow();

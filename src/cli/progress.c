@@ -9,8 +9,13 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/size.h"
 
-enum { BAR_CELLS = 16, FIRST_LINE_SECONDS = 1, LONGEST_SILENCE_SECONDS = 600 };
+enum { BAR_CELLS = 16 };
+
+/* A log's lines come at doubling times within these. Sooner shows life, and later keeps it short.
+ */
+enum { FIRST_LINE_SECONDS = 1, LONGEST_SILENCE_SECONDS = 600 };
 
 pv_meter pv_meter_start(void) {
   const char *kind = getenv("TERM");
@@ -38,9 +43,12 @@ static void draw_bar(double share, const char *text) {
   (void)fprintf(stderr, "\r[%s] %.*s\033[K", bar, columns - BAR_CELLS - 4, text);
 }
 
-void pv_meter_show(pv_meter *meter, const pavior_progress *progress) {
-  char text[160];
+void pv_meter_show(pv_meter *meter, const pavior_progress *progress, double bytes) {
+  char text[192];
   describe(progress, text, sizeof text);
+  const size_t length = strlen(text);
+  if (bytes > 0)
+    (void)snprintf(text + length, sizeof text - length, "  file ~%s", pv_size_text(bytes).text);
   pv_meter_say(meter, progress->share, text);
 }
 

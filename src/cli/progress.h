@@ -11,7 +11,9 @@ typedef struct {
 } pv_meter;
 
 pv_meter pv_meter_start(void);
-void pv_meter_show(pv_meter *meter, const pavior_progress *progress);
+
+/* `bytes` is the forecast of the file's size, or 0. */
+void pv_meter_show(pv_meter *meter, const pavior_progress *progress, double bytes);
 
 void pv_meter_say(pv_meter *meter, double share, const char *text);
 

@@ -1,12 +1,19 @@
-/* The commands `solve` and `resume`, as a client of the library. */
+/* The commands `solve`, `resume` and `join`, as a client of the library. */
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
 
+/* How long each rank's last words wait for those of the rank before it, for the first few ranks,
+ * and then for the launcher. Longer is tidier, and keeps a failed job alive. */
+#define TURN_SECONDS 0.5
+#define LAUNCHER_SECONDS 0.1
+enum { MOST_TURNS = 8 };
+
 typedef struct {
   pv_world world;
   pv_meter meter;
+  const pavior_solver *solver;
 } console;
 
 static void warn(void *context, const char *message) {
@@ -15,17 +22,19 @@ static void warn(void *context, const char *message) {
 }
 
 static void show_progress(void *context, const pavior_progress *progress) {
-  pv_meter_show(&((console *)context)->meter, progress);
+  console *c = context;
+  pv_meter_show(&c->meter, progress, pavior_forecast(c->solver));
 }
 
 /* Several ranks may fail at once. Each waits the longer the higher its rank, so that the first
  * ends the others before they speak; and then a moment more, for the launcher to pass it on. */
 static void last_words(void *context, const pavior_error *error) {
   console *c = context;
-  if (c->world.rank > 0) pv_sleep(0.5 + 0.5 * (c->world.rank < 8 ? c->world.rank : 8));
+  if (c->world.rank > 0)
+    pv_sleep(TURN_SECONDS * (1 + (c->world.rank < MOST_TURNS ? c->world.rank : MOST_TURNS)));
   pv_meter_hide(&c->meter);
   (void)fprintf(stderr, "pavior: %s\n", error->message);
-  pv_sleep(0.1);
+  pv_sleep(LAUNCHER_SECONDS);
 }
 
 /* The model's base name with .h5 for its extension, in the current folder. */
@@ -46,7 +55,8 @@ static void print_shell_word(const char *word) {
   if (quoted) (void)fputc('\'', stderr);
 }
 
-static void print_how_to_resume(const pv_world *world, const char *output, bool stored) {
+static void print_how_to_resume(const pv_world *world, const pv_options *options,
+                                const char *output, bool stored) {
   if (!output) {
     (void)fputs("pavior: stopped early; with --no-output there is nothing to resume\n", stderr);
   } else if (!stored) {
@@ -55,8 +65,9 @@ static void print_how_to_resume(const pv_world *world, const char *output, bool 
   } else {
     (void)fputs("pavior: stopped with a checkpoint; to go on:\n  ", stderr);
     if (world->size > 1) (void)fprintf(stderr, "mpiexec -n %d ", world->size);
-    (void)fputs("pavior resume", stderr);
+    (void)fputs(options->command == PV_JOIN ? "pavior join" : "pavior resume", stderr);
     print_shell_word(output);
+    if (options->request.no_join) (void)fputs(" --no-join", stderr);
     (void)fputc('\n', stderr);
   }
 }
@@ -73,7 +84,7 @@ static void print_outcome(const pv_world *world, const pv_arguments *a, const ch
   char *summary = pavior_summary(a->solver, a->options.json, &own);
   if (summary) (void)fputs(summary, stdout);
   if (error->status == PV_STOPPED)
-    print_how_to_resume(world, output, pavior_result(a->solver, NULL, NULL));
+    print_how_to_resume(world, &a->options, output, pavior_result(a->solver, NULL, NULL));
   pv_take_error(&own, error);
   free(summary);
 }
@@ -90,7 +101,7 @@ void pv_command_solve(const pv_world *world, const pv_arguments *a, double start
   (void)snprintf(left, sizeof left, "%.9f", fmax(started + options->time_limit - pv_now(), 1e-9));
   if (options->time_limit < 1e15) set(a->solver, "time-limit", left, error);
 
-  console c = {*world, pv_meter_start()};
+  console c = {*world, pv_meter_start(), a->solver};
   pavior_set_callbacks(a->solver,
                        &(pavior_callbacks){.progress = options->quiet ? NULL : show_progress,
                                            .warning = warn,
@@ -98,7 +109,9 @@ void pv_command_solve(const pv_world *world, const pv_arguments *a, double start
                                            .context = &c});
   pavior_error outcome = {0};
   if (pv_world_agree(world, error))
-    (fresh ? pavior_solve_file : pavior_resume)(
+    (fresh                         ? pavior_solve_file
+     : options->command == PV_JOIN ? pavior_join
+                                   : pavior_resume)(
         a->solver, a->file, world->size > 1 ? world->comm : MPI_COMM_NULL, &outcome);
   pv_take_error(&outcome, error);
   pv_meter_hide(&c.meter);

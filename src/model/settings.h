@@ -3,6 +3,7 @@
 #ifndef PV_MODEL_SETTINGS_H
 #define PV_MODEL_SETTINGS_H
 
+#include "base/boxes.h"
 #include "model/model.h"
 
 typedef enum { PV_STRATEGY_AUTO, PV_STRATEGY_PAPER } pv_strategy;
@@ -15,18 +16,36 @@ typedef enum { PV_PAVE_SOLUTIONS, PV_PAVE_PROJECTION } pv_pave;
 
 extern const char *const pv_pave_names[]; /* ends with NULL */
 
+/* The finished boxes that are stored. The rest are only counted, measured and fingerprinted. */
+typedef enum { PV_KEEP_ALL, PV_KEEP_INNER, PV_KEEP_BOUNDARY, PV_KEEP_NONE } pv_keep;
+
+extern const char *const pv_keep_names[]; /* ends with NULL */
+
+static inline bool pv_keeps(pv_keep keep, pv_class kind) {
+  return kind == PV_OPEN || keep == PV_KEEP_ALL ||
+         keep == (kind == PV_INNER ? PV_KEEP_INNER : PV_KEEP_BOUNDARY);
+}
+
 enum { PV_MAX_LEVELS = 64, PV_MIN_PRECISION = 53, PV_MAX_PRECISION = 65536 };
 
 typedef struct {
   pv_strategy strategy;
   pv_pave pave;
+  pv_keep keep;
   double rel_eps;
   int precision;             /* in bits; 0 for the lanes */
   int levels;                /* one, plus one for each refinement */
-  double eps[PV_MAX_LEVELS]; /* falling; each level searches the boundary boxes of the last */
+  double eps[PV_MAX_LEVELS]; /* never rising; a level searches the boundary boxes of the last */
+
+  /* NULL, or for each level and variable a width that replaces eps, or 0. Copies share it. */
+  double *widths;
 } pv_settings;
 
 static inline double pv_final_eps(const pv_settings *s) { return s->eps[s->levels - 1]; }
+
+static inline double pv_own_width(const pv_settings *s, int n, int level, int variable) {
+  return s->widths ? s->widths[(size_t)level * (size_t)n + (size_t)variable] : 0;
+}
 
 /* An interval is narrow enough at the absolute width, or at `relative` times its magnitude. */
 typedef struct {
@@ -37,8 +56,20 @@ typedef struct {
 pv_tolerance pv_tolerance_of(const pv_settings *settings, const pv_model *model, int level,
                              int variable);
 
+static inline int pv_projected_count(const pv_model *model) {
+  int count = 0;
+  for (int j = 0; j < model->n; j++) count += model->variables[j].projected;
+  return count;
+}
+
+/* Whether the inner boxes are, as a rule, isolated roots. */
+static inline bool pv_paves_roots(const pv_model *model, const pv_settings *settings) {
+  return settings->pave == PV_PAVE_SOLUTIONS && pv_model_has_roots(model);
+}
+
 double pv_default_eps(const pv_model *model);
 double pv_default_projection_eps(const pv_model *model);
 double pv_default_rel_eps(const pv_model *model, double eps);
+double pv_default_projection_rel_eps(const pv_model *model, double eps);
 
 #endif

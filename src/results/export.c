@@ -5,14 +5,16 @@
 
 #include "base/alloc.h"
 #include "base/path.h"
+#include "store/contents.h"
 #include "store/disk.h"
 #include "store/text.h"
 
-enum { MOST_NAMED = 30 };
+enum { MOST_NAMED = 30 }; /* variables in a message */
 
 bool pv_export_boxes(const pv_exporter *e, pv_lot_visitor *visit, void *context) {
   for (int kind = 0; kind < PV_CLASSES && pv_ok(e->error); kind++)
-    pv_reader_scan(e->reader, (pv_class)kind, visit, context, e->error);
+    if (pv_keeps(e->header.settings.keep, (pv_class)kind))
+      pv_reader_scan(e->reader, (pv_class)kind, visit, context, e->error);
   return pv_ok(e->error);
 }
 
@@ -27,6 +29,13 @@ void pv_export_commit(const pv_exporter *e, char *draft, const char *path) {
     pv_disk_fail(path, e->error);
   if (draft && !pv_ok(e->error)) (void)unlink(draft);
   free(draft);
+}
+
+/* The other columns of a projection serve its proofs, and say nothing of where the solutions are.
+ */
+static bool is_axis(const pv_exporter *e, int variable) {
+  return e->header.settings.pave == PV_PAVE_SOLUTIONS ||
+         e->header.model->variables[variable].projected;
 }
 
 static void no_such_axis(const pv_exporter *e, const char *name, size_t length) {
@@ -48,6 +57,10 @@ static void name_axes(pv_exporter *e, const char *list) {
     const int before = e->axis_count;
     for (int j = 0; length && j < model->n; j++) {
       if (!pv_variable_is_named(&model->variables[j], list, length)) continue;
+      if (!is_axis(e, j))
+        pv_error_set(e->error, PV_BAD_INPUT,
+                     "'%s' cannot be an axis: %s paves a projection, which hides it",
+                     model->variables[j].name, e->paving);
       for (int k = 0; k < e->axis_count; k++)
         if (e->axes[k] == j)
           pv_error_set(e->error, PV_BAD_INPUT, "the axis '%s' is named twice",
@@ -66,7 +79,7 @@ static void default_axes(pv_exporter *e, bool picture) {
     if (model->variables[j].projected) e->axes[e->axis_count++] = j;
   const int wanted = !picture ? model->n : e->axis_count ? 2 : 3;
   for (int j = 0; j < model->n && e->axis_count < wanted; j++)
-    if (!picture || !model->variables[j].projected) e->axes[e->axis_count++] = j;
+    if (is_axis(e, j) && (!picture || !model->variables[j].projected)) e->axes[e->axis_count++] = j;
 }
 
 static void write_text(const pv_exporter *e, void (*write)(const pv_exporter *, FILE *)) {
@@ -79,7 +92,8 @@ static void write_text(const pv_exporter *e, void (*write)(const pv_exporter *, 
   pv_export_commit(e, draft, e->output);
 }
 
-bool pv_export(const char *paving, const char *output, const char *axes, pv_error *error) {
+bool pv_export(const char *paving, const char *output, const char *axes, const char **omission,
+               pv_error *error) {
   const char *dot = strrchr(output, '.');
   const bool xdmf = dot && (strcasecmp(dot, ".xdmf") == 0 || strcasecmp(dot, ".xmf") == 0);
   if (!xdmf && !(dot && strcasecmp(dot, ".csv") == 0))
@@ -92,6 +106,12 @@ bool pv_export(const char *paving, const char *output, const char *axes, pv_erro
   if (e.axes && !axes) default_axes(&e, xdmf);
   if (xdmf && e.axis_count > 3)
     pv_error_set(error, PV_BAD_INPUT, "XDMF takes at most three axes, not %d", e.axis_count);
+  *omission = pv_omission(&e.header);
+  const pv_tally kept = pv_header_kept(&e.header, e.header.tally);
+  if (pv_tally_is_empty(&kept) && !pv_tally_is_empty(&e.header.tally))
+    pv_error_set(error, PV_BAD_INPUT,
+                 "%s has no boxes to export, although the set is not known to be empty: %s", paving,
+                 *omission);
   if (pv_ok(error)) write_text(&e, xdmf ? pv_export_xdmf : pv_export_csv);
   free(e.axes);
   pv_reader_close(e.reader);

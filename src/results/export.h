@@ -5,8 +5,10 @@
 #include "store/reader.h"
 
 /* The format is that of the extension. `axes` is a list of names, or NULL for the default. The
- * output appears only once all boxes have matched their checksums. */
-bool pv_export(const char *paving, const char *output, const char *axes, pv_error *error);
+ * output appears only once all boxes have matched their checksums. `omission` gets
+ * pv_omission of the paving: the export has only the boxes that were kept. */
+bool pv_export(const char *paving, const char *output, const char *axes, const char **omission,
+               pv_error *error);
 
 /* What follows is for the formats. */
 
@@ -19,7 +21,7 @@ typedef struct {
   pv_error *error;
 } pv_exporter;
 
-/* Visits all boxes, by class. */
+/* Visits all boxes that are kept, by class. */
 bool pv_export_boxes(const pv_exporter *e, pv_lot_visitor *visit, void *context);
 
 /* A new name for writing what will be `path`. NULL on failure, or if that is the paving. */

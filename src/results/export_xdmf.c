@@ -5,6 +5,7 @@
 #include "base/hash.h"
 #include "results/export.h"
 #include "store/columns.h"
+#include "store/contents.h"
 #include "store/disk.h"
 
 enum { POINTS, CELLS, CLASSES, DATASETS };
@@ -132,8 +133,8 @@ static char *heavy_path(const pv_exporter *e, const char **name) {
 }
 
 void pv_export_xdmf(const pv_exporter *e, FILE *out) {
-  const uint64_t *counts = e->header.tally.counts,
-                 boxes = counts[PV_INNER] + counts[PV_BOUNDARY] + counts[PV_OPEN];
+  const pv_tally kept = pv_header_kept(&e->header, e->header.tally);
+  const uint64_t boxes = kept.counts[PV_INNER] + kept.counts[PV_BOUNDARY] + kept.counts[PV_OPEN];
   const size_t corners = e->axis_count == 3 ? 8 : 4;
   mesh m = {.exporter = e,
             .corners = corners,
@@ -145,8 +146,10 @@ void pv_export_xdmf(const pv_exporter *e, FILE *out) {
   if (!path) return;
   write_heavy_data(&m, path, boxes);
   (void)fputs("<?xml version=\"1.0\"?>\n<!-- class: 0 inner, 1 boundary, 2 queued -->\n<Xdmf "
-              "Version=\"3.0\">\n  <Domain>\n    <Grid GridType=\"Uniform\" Name=\"",
+              "Version=\"3.0\">\n",
               out);
+  if (pv_omission(&e->header)) (void)fprintf(out, "  <?pavior %s?>\n", pv_omission(&e->header));
+  (void)fputs("  <Domain>\n    <Grid GridType=\"Uniform\" Name=\"", out);
   for (int k = 0; k < e->axis_count; k++)
     (void)fprintf(out, "%s%s", k ? " " : "", e->header.model->variables[e->axes[k]].name);
   (void)fputs("\">\n      <Geometry GeometryType=\"XYZ\">\n", out);

@@ -2,7 +2,12 @@
 
 #include "base/alloc.h"
 
-enum { MOST_BYTES = 16 << 20, GATHER_BYTES = 1 << 20 };
+/* More boxes than this are not gathered. More would merge the roots of larger pavings, and take
+ * rank 0 more memory and time. */
+enum { MOST_BYTES = 16 << 20 };
+
+/* What rank 0 receives in a round: more takes fewer rounds, and a larger buffer. */
+enum { GATHER_BYTES = 1 << 20 };
 
 static bool stays_whole(pv_gathered *c, const uint64_t *more) {
   c->count += more[PV_INNER] + more[PV_BOUNDARY];
@@ -17,12 +22,14 @@ static void keep(void *gathered, pv_class kind, const pv_boxes *lot, pv_error *e
 bool pv_gathered_init(pv_gathered *c, const pv_header *header, pv_reader *reader,
                       const pv_tally *stored, bool keeper, pv_error *error) {
   const int n = header->model->n;
-  const bool roots =
-      header->settings.pave == PV_PAVE_SOLUTIONS && pv_model_has_roots(header->model);
-  *c = (pv_gathered){.whole = roots, .boxes = {{.n = n}, {.n = n}}};
+  *c = (pv_gathered){.whole = pv_paves_roots(header->model, &header->settings),
+                     .boxes = {{.n = n}, {.n = n}}};
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    c->lacking |= stored->counts[kind] && pv_reader_lacks(reader, (pv_class)kind);
   if (!stays_whole(c, stored->counts) || !keeper) return true;
   for (int kind = 0; kind < PV_OPEN && pv_ok(error); kind++)
-    if (stored->counts[kind]) pv_reader_scan(reader, (pv_class)kind, keep, c, error);
+    if (stored->counts[kind] && !pv_reader_lacks(reader, (pv_class)kind))
+      pv_reader_scan(reader, (pv_class)kind, keep, c, error);
   return pv_ok(error);
 }
 

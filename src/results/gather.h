@@ -7,6 +7,7 @@
 
 typedef struct {
   bool whole;     /* it has every box so far; the same on all ranks */
+  bool lacking;   /* except those that a complete file had left out; likewise */
   uint64_t count; /* likewise */
   pv_boxes boxes[PV_OPEN];
 } pv_gathered;

@@ -32,7 +32,9 @@ bool pv_inspect(const char *path, bool thorough, pv_header *header, pv_findings 
     struct stat before = {0}, after;
     (void)stat(path, &before);
     pv_reader *reader = pv_reader_open(path, header, true, error);
-    if (reader) pv_reader_verify(reader, &PV_WORLD_ALONE, thorough ? NULL : never, NULL, error);
+    if (reader)
+      pv_reader_verify_and_measure(reader, &PV_WORLD_ALONE,
+                                   (pv_permit){thorough ? NULL : never, NULL}, header, error);
     if (pv_ok(error) && thorough && header->complete) look_through(reader, header, findings, error);
     pv_reader_close(reader);
     if (pv_ok(error) || stat(path, &after) != 0 || is_same_version(&before, &after))

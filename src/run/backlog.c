@@ -3,6 +3,10 @@
 #include "base/alloc.h"
 #include "store/columns.h"
 
+/* A queue with fewer batches than this is fed. More keep the threads busy while the file is read,
+ * and let the queue grow further. */
+enum { LOW_BATCHES = 4 };
+
 bool pv_backlog_init(pv_backlog *b, const pv_world *world, pv_reader *reader,
                      const pv_header *header, bool refine, pv_error *error) {
   const int n = header->model->n;
@@ -36,12 +40,15 @@ static bool damaged(pv_error *error) {
                  "the checkpoint is damaged: its open boxes do not match their checksum");
 }
 
-/* The checksum comes only at the end, and Prune must not meet nonsense before that. */
-static bool is_sane(const pv_backlog *b, const double *box) {
-  const pv_state state = pv_state_of(pv_box_tag(box, b->n, 0));
-  bool sane = state.level < b->levels &&
-              (b->pave == PV_PAVE_PROJECTION || (unsigned)state.next < (unsigned)b->n);
-  for (int j = 0; j < b->n; j++) sane &= box[j] <= box[b->n + j];
+/* The checksum comes only at the end, and Prune must not meet nonsense before that. In a projection
+ * the low half of the state is a set of bits, and names no variable. */
+static bool is_sane(const pv_backlog *b, const pv_boxes *boxes) {
+  bool sane = pv_boxes_are_valid(boxes, PV_OPEN);
+  for (size_t i = 0; i < boxes->count; i++) {
+    const pv_state state = pv_state_of(pv_box_tag(pv_boxes_at(boxes, i), b->n, 0));
+    sane &= state.level < b->levels &&
+            (b->pave == PV_PAVE_PROJECTION || (unsigned)state.next < (unsigned)b->n);
+  }
   return sane;
 }
 
@@ -53,12 +60,10 @@ bool pv_backlog_read(pv_backlog *b, size_t count, double *records, pv_error *err
       return false;
     b->next[kind] += boxes.count;
     b->taken += pv_boxes_fingerprint(&boxes, (pv_class)kind);
-    for (size_t i = 0; i < boxes.count; i++) {
-      if (kind == PV_BOUNDARY)
-        pv_box_set_tag(pv_boxes_at(&boxes, i), b->n, 0,
-                       pv_state_word((pv_state){.level = b->levels - 1}));
-      if (!is_sane(b, pv_boxes_at(&boxes, i))) return damaged(error);
-    }
+    for (size_t i = 0; kind == PV_BOUNDARY && i < boxes.count; i++)
+      pv_box_set_tag(pv_boxes_at(&boxes, i), b->n, 0,
+                     pv_state_word((pv_state){.level = b->levels - 1}));
+    if (!is_sane(b, &boxes)) return damaged(error);
     records = pv_boxes_at(&boxes, boxes.count);
     count -= boxes.count;
   }
@@ -72,14 +77,20 @@ bool pv_backlog_feed(pv_backlog *b, pv_search *search, pv_error *error) {
    * boxes than it found. */
   const pv_search_state state = pv_search_look(search, error);
   const bool fits = pv_backlog_count(b) <= state.room;
-  const size_t wanted = fits                             ? pv_backlog_count(b)
-                        : state.queued < 4 * state.batch ? 4 * state.batch
-                                                         : 0;
+  const size_t wanted = fits                                       ? pv_backlog_count(b)
+                        : state.queued < LOW_BATCHES * state.batch ? LOW_BATCHES * state.batch
+                                                                   : 0;
   const size_t count = pv_min_size(pv_min_size(wanted, state.room),
                                    pv_min_size(pv_backlog_count(b), pv_transfer_rows(b->n)));
   pv_search_expect(search, pv_backlog_count(b) - count);
   return !count || (pv_backlog_read(b, count, b->slice.records, error) &&
                     pv_search_add(search, b->slice.records, count, error));
+}
+
+bool pv_backlog_preload(pv_backlog *b, pv_search *search, pv_error *error) {
+  while (pv_backlog_count(b) && pv_backlog_count(b) <= pv_search_look(search, error).room)
+    if (!pv_backlog_feed(b, search, error)) return false;
+  return pv_ok(error);
 }
 
 bool pv_backlog_check(pv_backlog *b, const pv_world *world, pv_error *error) {

@@ -30,6 +30,10 @@ bool pv_backlog_read(pv_backlog *backlog, size_t count, double *records, pv_erro
 /* Moves some boxes to the search if it is running low. */
 bool pv_backlog_feed(pv_backlog *backlog, pv_search *search, pv_error *error);
 
+/* Before the search: moves all boxes to it if they fit, so that none of their children overtakes
+ * them. */
+bool pv_backlog_preload(pv_backlog *backlog, pv_search *search, pv_error *error);
+
 /* Collective, once all is read: checks it against the file's checksums. Until then nothing that
  * came of these boxes may be committed. */
 bool pv_backlog_check(pv_backlog *backlog, const pv_world *world, pv_error *error);

@@ -1,5 +1,6 @@
-/* The state of one leg, shared by the files of this folder: start.c sets it up, steer.c leads the
- * search, save.c stores it, and solve.c calls them in turn. The functions are collective. */
+/* The state of one leg: one start of the program, from a model or a checkpoint to its exit. The
+ * files of this folder share it. start.c and resume.c set it up, steer.c leads the search, flush.c
+ * and save.c store it, and solve.c calls them in turn. The functions are collective. */
 #ifndef PV_RUN_LEG_H
 #define PV_RUN_LEG_H
 
@@ -7,6 +8,10 @@
 #include "run/backlog.h"
 #include "run/solve.h"
 #include "store/output.h"
+
+/* Set aside before a deadline, beside the time to write, for the last vote and the exit. More is
+ * safer on a busy machine, and is lost to the search. */
+#define PV_WIND_UP_SECONDS 0.15
 
 typedef struct {
   pv_world world;
@@ -17,13 +22,16 @@ typedef struct {
   pv_header *header;
   pv_output output; /* if the request has one */
   bool resumed;     /* the open boxes come from the backlog, not from the model */
-  bool
-      stale_parts; /* the folder has parts of an earlier paving, to delete after the first commit */
+  bool stale_parts; /* of an earlier paving, to delete after the first commit */
   pv_backlog backlog;
   pv_tally inherited;         /* the finished boxes of earlier legs */
   uint64_t uncopied[PV_OPEN]; /* those of them that wait to be copied with the first new ones */
   pv_gathered gathered;
   uint64_t earlier_prunes;
+
+  pv_measure *measure;        /* NULL unless the header is measured */
+  pv_volume loaded_volume;    /* of the paving that was resumed */
+  pv_volume inherited_volume; /* of the inherited boxes */
 
   const pv_kernel *kernel;
   pv_plan plan;
@@ -41,6 +49,14 @@ typedef struct {
  * header says so and there is nothing to search. */
 bool pv_leg_load(pv_leg *leg);
 
+/* For pv_leg_load: opens the checkpoint, checks it against the request, and takes it over. It is
+ * `in_place` if it is also the output. */
+bool pv_leg_resume(pv_leg *leg, bool in_place);
+
+/* For those two, once the header is settled: starts to gather roots, and prepares to write. */
+bool pv_leg_start_gathering(pv_leg *leg);
+bool pv_leg_prepare_output(pv_leg *leg);
+
 /* Builds the plan, the team and the cluster. */
 bool pv_leg_equip(pv_leg *leg);
 
@@ -56,11 +72,17 @@ bool pv_leg_hand_over_gathered(pv_leg *leg);
 /* Commits a checkpoint, or at the `end` of a search with nothing left, the complete paving. */
 bool pv_leg_save(pv_leg *leg, bool end);
 
+/* Makes one file of the parts of a committed paving that has nothing left to search. */
+bool pv_leg_join(pv_leg *leg);
+
 /* Not collective: false once the leg should wind up, given that this takes `reserve` seconds. */
 bool pv_leg_may_go_on(const pv_leg *leg, double reserve);
 
 /* The same, for the store to ask while it copies boxes. */
 pv_permit pv_leg_permit(pv_leg *leg);
+
+/* Not collective: whether this is a full paving that --pave projection could make smaller. */
+bool pv_leg_could_project(const pv_leg *leg);
 
 void pv_leg_warn(const pv_leg *leg, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

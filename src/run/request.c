@@ -1,41 +1,141 @@
 #include "run/request.h"
 
 #include "base/alloc.h"
+#include "run/widths.h"
 #include "syntax/print.h"
 #include "syntax/read.h"
 
 bool pv_request_project(const pv_request *request, pv_model *model, pv_error *error) {
   if (!request->project) return true;
   for (int j = 0; j < model->n; j++) model->variables[j].projected = false;
-  return strcmp(request->project, "") == 0 ||
-         pv_model_mark(model, PV_PROJECTED, request->project, strlen(request->project), error);
+  return (strcmp(request->project, "") == 0 ||
+          pv_model_mark(model, PV_PROJECTED, request->project, strlen(request->project), error)) &&
+         pv_model_settle_quantifiers(model, error);
 }
 
-static pv_settings with_given_options(pv_settings settings, const pv_request *request) {
+/* All but eps. */
+static pv_settings with_given_options(pv_settings settings, const pv_request *request,
+                                      const pv_model *model) {
   if (request->strategy != PV_NOT_GIVEN) settings.strategy = (pv_strategy)request->strategy;
   if (request->pave != PV_NOT_GIVEN) settings.pave = (pv_pave)request->pave;
+  if (pv_model_has_universals(model)) settings.pave = PV_PAVE_PROJECTION;
+  if (request->keep != PV_NOT_GIVEN) settings.keep = (pv_keep)request->keep;
   if (request->precision) settings.precision = request->precision;
   if (request->rel_eps != PV_NOT_GIVEN) settings.rel_eps = request->rel_eps;
-  if (request->eps != PV_NOT_GIVEN) settings.eps[settings.levels - 1] = request->eps;
   return settings;
+}
+
+/* Adds a level that is the last one, or a level of `eps`, with the request's --eps applied to it.
+ * A width that says no more than eps does is dropped, so that the file may stay of format 1. */
+static bool add_level(pv_settings *s, double eps, const pv_request *request, const pv_model *model,
+                      pv_error *error) {
+  const size_t n = (size_t)model->n, earlier = (size_t)s->levels * n;
+  double bare = 0, *widths = pv_alloc(earlier + n, sizeof *widths, error);
+  if (!widths) return false;
+  double *own = widths + earlier;
+  if (request->eps) pv_widths_parse(request->eps, &bare);
+  if (bare > 0) eps = bare;
+  if (s->widths) memcpy(widths, s->widths, earlier * sizeof *widths);
+  /* A bare number is for the rest, but widens none that an earlier list has made narrower. */
+  for (size_t j = 0; s->widths && j < n; j++) {
+    const double last = s->widths[earlier - n + j];
+    own[j] = bare > 0 && last > bare ? 0 : last;
+  }
+  if (request->eps) pv_widths_apply(request->eps, model, own, error);
+  bool any = s->widths != NULL;
+  for (size_t j = 0; j < n; j++) {
+    const pv_variable *v = &model->variables[j];
+    if (v->integer || (own[j] == eps && v->absolute_tolerance == PV_NO_NODE)) own[j] = 0;
+    any |= own[j] > 0;
+  }
+  free(s->widths);
+  s->widths = any ? widths : NULL;
+  if (!any) free(widths);
+  s->eps[s->levels++] = eps;
+  return pv_ok(error);
 }
 
 bool pv_request_settings(const pv_request *request, const pv_model *model, pv_settings *settings,
                          pv_error *error) {
-  *settings = with_given_options((pv_settings){.levels = 1}, request);
-  if (request->eps == PV_NOT_GIVEN)
-    settings->eps[0] = settings->pave == PV_PAVE_PROJECTION ? pv_default_projection_eps(model)
-                                                            : pv_default_eps(model);
+  *settings = with_given_options((pv_settings){0}, request, model);
+  const bool projection = settings->pave == PV_PAVE_PROJECTION;
+  const double eps = projection ? pv_default_projection_eps(model) : pv_default_eps(model);
+  if (!add_level(settings, eps, request, model, error)) return false;
   if (request->rel_eps == PV_NOT_GIVEN)
-    settings->rel_eps = pv_default_rel_eps(model, settings->eps[0]);
-  bool projected = false;
-  for (int j = 0; j < model->n; j++) projected |= model->variables[j].projected;
-  return projected || settings->pave != PV_PAVE_PROJECTION ||
+    settings->rel_eps =
+        (projection ? pv_default_projection_rel_eps : pv_default_rel_eps)(model, settings->eps[0]);
+  return !projection || pv_projected_count(model) > 0 ||
          PV_FAIL(error, PV_BAD_INPUT,
                  "--pave projection needs projection variables: name them with --project a,b or in "
                  "a comment '// @project a, b' in the model");
 }
 
+static double width_at(const pv_settings *s, const pv_model *model, int level, int variable) {
+  return pv_tolerance_of(s, model, level, variable).absolute;
+}
+
+/* `variable` is negative for the bare number. */
+static bool other_eps(const char *path, const pv_model *model, int variable, double stored,
+                      double wanted, pv_error *error) {
+  return PV_FAIL(error, PV_BAD_INPUT,
+                 "%s was made with --eps %s%s%.15g, not %.15g; only 'pavior resume' with a smaller "
+                 "--eps can change that",
+                 path, variable < 0 ? "" : model->variables[variable].name, variable < 0 ? "" : "=",
+                 stored, wanted);
+}
+
+static bool same_eps(const pv_settings *stored, const char *path, const pv_model *model,
+                     const pv_settings *wanted, pv_error *error) {
+  if (pv_final_eps(stored) != pv_final_eps(wanted))
+    return other_eps(path, model, -1, pv_final_eps(stored), pv_final_eps(wanted), error);
+  const int last = stored->levels - 1;
+  for (int j = 0; j < model->n; j++)
+    if (pv_own_width(stored, model->n, last, j) != pv_own_width(wanted, model->n, 0, j))
+      return other_eps(path, model, j, width_at(stored, model, last, j),
+                       width_at(wanted, model, 0, j), error);
+  return true;
+}
+
+/* The new level stays only if it makes some width smaller. It may make none larger. */
+static bool refine_if_asked(pv_settings *s, const char *path, const pv_request *request,
+                            const pv_model *model, pv_error *error) {
+  if (!request->eps) return true;
+  const size_t row_bytes = (size_t)model->n * sizeof(double);
+  const int last = s->levels - 1;
+  /* The first level sets the scale of the model's own tolerances. */
+  pv_settings trial = {.levels = 2, .eps = {s->eps[0], s->eps[last]}};
+  if (s->widths && (trial.widths = pv_alloc(2, row_bytes, error)))
+    memcpy(trial.widths + model->n, s->widths + (size_t)last * (size_t)model->n, row_bytes);
+  if (pv_ok(error) && add_level(&trial, s->eps[last], request, model, error) &&
+      trial.eps[2] > trial.eps[1])
+    other_eps(path, model, -1, trial.eps[1], trial.eps[2], error);
+  bool finer = trial.eps[2] < trial.eps[1];
+  for (int j = 0; j < model->n && pv_ok(error); j++) {
+    const double stored = width_at(&trial, model, 1, j), wanted = width_at(&trial, model, 2, j);
+    if (wanted > stored) other_eps(path, model, j, stored, wanted, error);
+    finer |= wanted < stored;
+  }
+  free(trial.widths);
+  if (!pv_ok(error) || !finer) return pv_ok(error);
+  if (s->levels == PV_MAX_LEVELS)
+    return PV_FAIL(error, PV_BAD_INPUT, "%s has been refined %d times, which is the limit", path,
+                   PV_MAX_LEVELS - 1);
+  return add_level(s, s->eps[last], request, model, error);
+}
+
+/* A run may go on with fewer classes kept, as when its disk turns out to be too small. */
+static bool narrow_keep(pv_settings *stored, const char *path, pv_keep wanted, pv_error *error) {
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    if (pv_keeps(wanted, (pv_class)kind) && !pv_keeps(stored->keep, (pv_class)kind))
+      return PV_FAIL(
+          error, PV_BAD_INPUT,
+          "%s was made with --keep %s, not %s; boxes that were left out cannot come back", path,
+          pv_keep_names[stored->keep], pv_keep_names[wanted]);
+  stored->keep = wanted;
+  return true;
+}
+
+/* All but eps and keep. */
 static bool same_settings(const pv_settings *stored, const char *path, const pv_settings *wanted,
                           pv_error *error) {
   if (stored->pave != wanted->pave)
@@ -52,11 +152,6 @@ static bool same_settings(const pv_settings *stored, const char *path, const pv_
   if (stored->rel_eps != wanted->rel_eps)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --rel-eps %.15g, not %.15g", path,
                    stored->rel_eps, wanted->rel_eps);
-  if (pv_final_eps(stored) != pv_final_eps(wanted))
-    return PV_FAIL(error, PV_BAD_INPUT,
-                   "%s was made with --eps %.15g, not %.15g; only 'pavior resume' with a smaller "
-                   "--eps can change that",
-                   path, pv_final_eps(stored), pv_final_eps(wanted));
   return true;
 }
 
@@ -83,6 +178,11 @@ static bool same_model(const pv_model *stored, const char *path, const pv_model 
   free(old);
   free(wanted);
   for (int j = 0; pv_ok(error) && j < model->n; j++)
+    if (stored->variables[j].universal != model->variables[j].universal)
+      pv_error_set(error, PV_BAD_INPUT, "%s was made from a different model: %s %s universal there",
+                   path, model->variables[j].name,
+                   stored->variables[j].universal ? "is" : "is not");
+  for (int j = 0; pv_ok(error) && j < model->n; j++)
     if (stored->variables[j].projected != model->variables[j].projected)
       pv_error_set(error, PV_BAD_INPUT,
                    "%s was made with a different --project: %s %s a projection variable there",
@@ -91,27 +191,27 @@ static bool same_model(const pv_model *stored, const char *path, const pv_model 
   return pv_ok(error);
 }
 
-bool pv_request_fits_solve(const pv_header *stored, const char *path, const pv_model *model,
+bool pv_request_fits_solve(pv_header *stored, const char *path, const pv_model *model,
                            const pv_settings *settings, pv_error *error) {
   return same_model(stored->model, path, model, error) &&
-         same_settings(&stored->settings, path, settings, error);
+         same_settings(&stored->settings, path, settings, error) &&
+         same_eps(&stored->settings, path, model, settings, error) &&
+         narrow_keep(&stored->settings, path, settings->keep, error);
 }
 
 bool pv_request_fits_resume(pv_header *stored, const char *path, const pv_request *request,
                             pv_error *error) {
   if (request->project) {
-    pv_model *model = pv_model_parse(path, stored->model->source, error);
+    pv_model *model = (pv_model_has_universals(stored->model) ? pv_model_parse
+                                                              : pv_model_parse_without_quantifiers)(
+        path, stored->model->source, error);
     if (model && pv_request_project(request, model, error))
       same_model(stored->model, path, model, error);
     pv_model_free(model);
   }
   pv_settings *settings = &stored->settings;
-  if (request->eps != PV_NOT_GIVEN && request->eps < pv_final_eps(settings)) {
-    if (settings->levels == PV_MAX_LEVELS)
-      return PV_FAIL(error, PV_BAD_INPUT, "%s has been refined %d times, which is the limit", path,
-                     PV_MAX_LEVELS - 1);
-    settings->eps[settings->levels++] = request->eps;
-  }
-  const pv_settings wanted = with_given_options(*settings, request);
-  return pv_ok(error) && same_settings(settings, path, &wanted, error);
+  const pv_settings wanted = with_given_options(*settings, request, stored->model);
+  return pv_ok(error) && same_settings(settings, path, &wanted, error) &&
+         narrow_keep(settings, path, wanted.keep, error) &&
+         refine_if_asked(settings, path, request, stored->model, error);
 }

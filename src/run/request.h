@@ -12,8 +12,8 @@ bool pv_request_settings(const pv_request *request, const pv_model *model, pv_se
                          pv_error *error);
 
 /* For `solve --resume`: the stored model and settings must be these. Layout and comments may
- * differ. */
-bool pv_request_fits_solve(const pv_header *stored, const char *path, const pv_model *model,
+ * differ. Here and below, the header takes on a --keep that keeps fewer classes. */
+bool pv_request_fits_solve(pv_header *stored, const char *path, const pv_model *model,
                            const pv_settings *settings, pv_error *error);
 
 /* For `resume`: the options given must be the stored ones, except that a smaller eps adds a level

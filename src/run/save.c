@@ -1,4 +1,4 @@
-/* What happens in a pause: finished boxes, checkpoints and the complete paving go to the output. */
+/* Checkpoints and the complete paving: what is counted, written and checked before a commit. */
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "run/leg.h"
@@ -6,11 +6,13 @@
 /* A queue this large is what a checkpoint's time is mostly spent on. */
 enum { LARGE_QUEUE_BYTES = 16 << 20 };
 
-/* The boxes of a queue, and after them those of a backlog. */
+/* The boxes of a queue, and after them those of a backlog, which are measured as they pass. */
 typedef struct {
   const pv_queue *queue;
   pv_backlog *backlog;
+  const pv_measure *measure;
   uint64_t backlog_checksum;
+  pv_volume backlog_volume;
 } source;
 
 static bool read_source(void *context, uint64_t first, size_t count, double *records,
@@ -24,58 +26,8 @@ static bool read_source(void *context, uint64_t first, size_t count, double *rec
                          .records = records + own * pv_box_doubles(s->queue->n)};
   if (!pv_backlog_read(s->backlog, rest.count, rest.records, error)) return false;
   s->backlog_checksum += pv_boxes_fingerprint(&rest, PV_OPEN);
+  if (s->measure) pv_volume_add_boxes(&s->backlog_volume, s->measure, PV_OPEN, &rest);
   return true;
-}
-
-bool pv_leg_hand_over_gathered(pv_leg *leg) {
-  const pv_observer *o = leg->observer;
-  for (int kind = 0; kind < PV_OPEN && o->boxes; kind++)
-    if (leg->gathered.boxes[kind].count &&
-        !o->boxes(o->context, (pv_class)kind, &leg->gathered.boxes[kind], leg->error))
-      return false;
-  return true;
-}
-
-/* The boxes that are gathered wait, since some may turn out to hold the same root. */
-static bool hand_over(pv_leg *leg, const pv_queue *results) {
-  enum { LOT = 256 };
-  if (leg->gathered.whole) return true;
-  pv_leg_hand_over_gathered(leg);
-  pv_gathered_clear(&leg->gathered);
-  const pv_observer *o = leg->observer;
-  if (!o->boxes) return pv_world_agree(&leg->world, leg->error);
-  pv_boxes lot = {.n = results->n};
-  pv_boxes_reserve(&lot, LOT, leg->error);
-  for (int kind = 0; kind < PV_OPEN; kind++)
-    for (size_t first = 0; first < results[kind].count && pv_ok(leg->error); first += LOT) {
-      lot.count = pv_min_size(LOT, results[kind].count - first);
-      pv_queue_copy(&results[kind], first, lot.count, lot.records);
-      o->boxes(o->context, (pv_class)kind, &lot, leg->error);
-    }
-  pv_boxes_clear(&lot);
-  return pv_world_agree(&leg->world, leg->error);
-}
-
-/* The few inherited boxes that have waited go first, now that it is known what follows them. */
-static bool append(pv_leg *leg, pv_class kind, const pv_queue *results, bool last) {
-  const uint64_t waiting = leg->uncopied[kind];
-  uint64_t count = results->count;
-  leg->uncopied[kind] = 0;
-  if (waiting) pv_world_sum(&leg->world, &count, 1);
-  const pv_stream boxes = {results->count, read_source, &(source){.queue = results}};
-  return pv_output_copy(&leg->output, leg->backlog.reader, kind, 0, waiting,
-                        last ? count : PV_MANY_ROWS, (pv_permit){0}, leg->error) &&
-         pv_output_append(&leg->output, kind, boxes, last ? 0 : PV_MANY_ROWS, leg->error);
-}
-
-bool pv_leg_flush(pv_leg *leg, bool last) {
-  const pv_queue *results = pv_search_take_results(leg->search);
-  bool written =
-      pv_gathered_add(&leg->gathered, &leg->world, results, leg->error) && hand_over(leg, results);
-  for (int kind = 0; kind < PV_OPEN && written && leg->request->output; kind++)
-    written = append(leg, (pv_class)kind, &results[kind], last);
-  pv_search_recycle(leg->search);
-  return written;
 }
 
 /* Adds to rank 0's statistics what each thread has counted since the last time. */
@@ -112,6 +64,28 @@ static pv_tally count_boxes(pv_leg *leg) {
   tally.counts[PV_OPEN] = state.queued + pv_backlog_count(&leg->backlog);
   pv_world_sum(&leg->world, (uint64_t *)&tally, 2 * PV_CLASSES);
   return tally;
+}
+
+/* Adds each rank's share to the header's volume. */
+static void add_volume(pv_leg *leg, pv_volume *share) {
+  if (!leg->measure) return;
+  pv_world_sum(&leg->world, (uint64_t *)share, PV_VOLUME_WORDS);
+  pv_volume_carry(share);
+  pv_volume_add(&leg->header->volume, share);
+}
+
+/* All but the backlog. */
+static void measure_boxes(pv_leg *leg, const pv_queue *queue) {
+  if (!leg->measure) return;
+  pv_volume share = {0};
+  pv_search_measure(leg->search, &share);
+  pv_boxes run;
+  for (size_t first = 0; first < queue->count; first += run.count) {
+    run = pv_queue_run(queue, first);
+    pv_volume_add_boxes(&share, leg->measure, PV_OPEN, &run);
+  }
+  leg->header->volume = leg->inherited_volume;
+  add_volume(leg, &share);
 }
 
 static void note_time(pv_leg *leg) {
@@ -177,20 +151,50 @@ static bool keep_each_root_once(pv_leg *leg, pv_tally *found) {
   return pv_ok(leg->error);
 }
 
+static bool write_head(pv_leg *leg, source *open, uint64_t count) {
+  pv_header *header = leg->header;
+  pv_stream streams[PV_CLASSES] = {[PV_OPEN] = {count, read_source, open}};
+  header->provisional = !header->complete && header->settings.keep != PV_KEEP_ALL &&
+                        leg->gathered.whole && !leg->gathered.lacking;
+  for (int kind = 0; kind < PV_OPEN && header->provisional; kind++)
+    if (!pv_keeps(header->settings.keep, (pv_class)kind))
+      streams[kind] =
+          (pv_stream){leg->gathered.boxes[kind].count, read_boxes, &leg->gathered.boxes[kind]};
+  if (!pv_output_write_head(&leg->output, header, streams, leg->error)) return false;
+  add_volume(leg, &open->backlog_volume);
+  return true;
+}
+
 static bool store(pv_leg *leg, const pv_queue *queue, pv_tally found, bool finished) {
   pv_header *header = leg->header;
   if (!pv_output_seal(&leg->output, header, finished, leg->error)) return false;
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    if (!pv_keeps(header->settings.keep, (pv_class)kind)) {
+      header->tally.counts[kind] = found.counts[kind];
+      header->tally.checksums[kind] = found.checksums[kind];
+    }
+  header->provisional = false;
+  header->complete |= finished && leg->request->no_join;
   if (header->complete) return check_stored(leg, found) && commit(leg);
 
   const uint64_t backlog = pv_backlog_count(&leg->backlog), count = queue->count + backlog;
   const uint64_t backlog_row = pv_world_offset(&leg->world, count) + queue->count;
-  source open = {queue, &leg->backlog, 0};
+  source open = {.queue = queue, .backlog = &leg->backlog, .measure = leg->measure};
   header->statistics.checkpoints++;
-  return pv_output_write_queue(&leg->output, header, (pv_stream){count, read_source, &open},
-                               leg->error) &&
-         check_stored(leg, found) && commit(leg) &&
+  return write_head(leg, &open, count) && check_stored(leg, found) && commit(leg) &&
          pv_backlog_move(&leg->backlog, &leg->world, leg->output.path, header, backlog_row, backlog,
                          open.backlog_checksum, leg->error);
+}
+
+/* With no output, a backlog is not read. The boxes that were loaded still cover the set. */
+static bool settle_in_memory(pv_leg *leg, pv_tally found, bool finished) {
+  pv_header *header = leg->header;
+  header->tally = found;
+  header->complete = finished;
+  header->part_count = 0;
+  if (pv_world_max(&leg->world, pv_backlog_count(&leg->backlog)))
+    memcpy(header->volume.most, leg->loaded_volume.most, sizeof header->volume.most);
+  return !finished || pv_backlog_check(&leg->backlog, &leg->world, leg->error);
 }
 
 static void learn_cost(pv_leg *leg, double seconds) {
@@ -201,6 +205,11 @@ static void learn_cost(pv_leg *leg, double seconds) {
     leg->header->statistics.seconds_per_byte = seconds / bytes;
   else
     leg->commit_seconds = seconds;
+}
+
+bool pv_leg_join(pv_leg *leg) {
+  return pv_leg_prepare_output(leg) &&
+         pv_output_join(&leg->output, leg->header, pv_leg_permit(leg), leg->error) && commit(leg);
 }
 
 bool pv_leg_save(pv_leg *leg, bool end) {
@@ -214,18 +223,13 @@ bool pv_leg_save(pv_leg *leg, bool end) {
   if (!gather_statistics(leg) || !pv_leg_flush(leg, true) ||
       (finished && !keep_each_root_once(leg, &found)))
     return false;
-  if (!leg->request->output) {
-    header->tally = found;
-    header->complete = finished;
-    if (finished && !pv_backlog_check(&leg->backlog, &leg->world, leg->error)) return false;
-  } else if (!store(leg, queue, found, finished)) {
+  measure_boxes(leg, queue);
+  if (!(leg->request->output ? store(leg, queue, found, finished)
+                             : settle_in_memory(leg, found, finished)))
     return false;
-  }
   pv_search_release(leg->search);
   if (leg->request->output && !header->complete) learn_cost(leg, pv_now() - start);
-  if (finished && !header->complete &&
-      pv_output_join(&leg->output, header, pv_leg_permit(leg), leg->error))
-    commit(leg);
+  if (finished && !header->complete) pv_leg_join(leg);
   header->statistics.seconds = pv_now() - leg->clock_zero;
   return pv_ok(leg->error);
 }

@@ -7,13 +7,19 @@
 #include "base/clock.h"
 #include "run/leg.h"
 
+/* A kill costs at most this much work. Each checkpoint costs a part, and writing the queue. */
+enum { DEFAULT_CHECKPOINT_SECONDS = 30 * 60 };
+
+/* What a commit is taken to cost until one has been timed. */
+#define ASSUMED_COMMIT_SECONDS 0.1
+
 pv_request pv_request_defaults(void) {
-  return (pv_request){.eps = PV_NOT_GIVEN,
+  return (pv_request){.keep = PV_NOT_GIVEN,
                       .rel_eps = PV_NOT_GIVEN,
                       .strategy = PV_NOT_GIVEN,
                       .pave = PV_NOT_GIVEN,
                       .cluster = pv_cluster_defaults(),
-                      .checkpoint_every = 30 * 60,
+                      .checkpoint_every = DEFAULT_CHECKPOINT_SECONDS,
                       .deadline = INFINITY};
 }
 
@@ -23,19 +29,36 @@ bool pv_leg_may_go_on(const pv_leg *leg, double reserve) {
 }
 
 static bool may_copy(void *leg) {
-  return pv_leg_may_go_on(leg, 0.15 + ((const pv_leg *)leg)->commit_seconds);
+  return pv_leg_may_go_on(leg, PV_WIND_UP_SECONDS + ((const pv_leg *)leg)->commit_seconds);
 }
 
 pv_permit pv_leg_permit(pv_leg *leg) { return (pv_permit){may_copy, leg}; }
 
 void pv_leg_warn(const pv_leg *leg, const char *format, ...) {
-  char message[512] = "pavior: warning: ";
+  char message[1024] = "pavior: warning: ";
   const size_t length = strlen(message);
   va_list arguments;
   va_start(arguments, format);
   (void)vsnprintf(message + length, sizeof message - length, format, arguments);
   va_end(arguments);
   if (leg->world.rank == 0) leg->observer->warn(leg->observer->context, message);
+}
+
+bool pv_leg_could_project(const pv_leg *leg) {
+  const pv_model *model = leg->header->model;
+  const int projected = pv_projected_count(model);
+  return leg->header->settings.pave == PV_PAVE_SOLUTIONS && projected > 0 && projected < model->n &&
+         !pv_model_has_roots(model);
+}
+
+/* Those who name a projection often want no more than that. They are told after the first leg. */
+static void mention_projection(const pv_leg *leg) {
+  const bool searched = leg->search && (pv_ok(leg->error) || leg->error->status == PV_STOPPED);
+  if (searched && !leg->resumed && leg->world.rank == 0 && !leg->request->quiet &&
+      leg->request->pave == PV_NOT_GIVEN && pv_leg_could_project(leg))
+    leg->observer->warn(leg->observer->context,
+                        "pavior: note: this paves the whole solution set; --pave projection paves "
+                        "only its projection, as a rule with far fewer boxes");
 }
 
 pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_observer *observer,
@@ -45,13 +68,16 @@ pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_ob
                 .observer = observer,
                 .error = error,
                 .header = result,
-                .commit_seconds = 0.1};
+                .commit_seconds = ASSUMED_COMMIT_SECONDS};
   memset(result, 0, sizeof *result);
   if (!pv_leg_load(&leg))
     pv_header_clear(result);
+  else if (result->complete && result->part_count && request->only_join)
+    pv_leg_join(&leg);
   else if (!result->complete && pv_leg_equip(&leg) && pv_leg_search(&leg) &&
            pv_leg_save(&leg, true) && !result->complete)
     pv_error_set(error, PV_STOPPED, "stopped early");
+  mention_projection(&leg);
   *findings = (pv_findings){0};
   if (error->status == PV_STOPPED) pv_leg_hand_over_gathered(&leg);
   if (pv_ok(error) && leg.gathered.whole) {
@@ -65,6 +91,7 @@ pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_ob
   pv_cluster_free(leg.cluster);
   pv_search_free(leg.search);
   pv_plan_clear(&leg.plan);
+  free(leg.measure);
   free(leg.reported);
   return error->status;
 }

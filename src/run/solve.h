@@ -15,10 +15,14 @@ typedef struct {
   const char *output;     /* NULL to store nothing */
   bool force;             /* replace an existing output */
   bool resume;            /* with a model: continue an existing output */
+  bool only_join;         /* with a checkpoint: refuse it if it has boxes to search */
+  bool no_join;           /* leave a complete paving in its parts */
+  bool quiet;             /* give no advice that was not asked for */
 
   /* What shapes the paving. PV_NOT_GIVEN and NULL mean the default, or the checkpoint's. */
-  double eps, rel_eps;
-  int strategy, pave;
+  const char *eps; /* a list that pv_widths_parse accepts */
+  double rel_eps;
+  int strategy, pave, keep;
   int precision; /* 0 if not given */
   const char *project;
 
@@ -33,6 +37,7 @@ typedef struct {
 typedef struct {
   pv_sample sample; /* over all ranks and legs */
   double share; /* an estimate of the part of the search that is done; negative if there is none */
+  double bytes; /* a forecast of the complete file's size; likewise */
 } pv_progress;
 
 typedef struct {

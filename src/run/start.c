@@ -12,6 +12,14 @@
 
 #define MIB ((size_t)1 << 20)
 
+/* The default of --memory. Depth first is no slower, and a checkpoint writes the whole queue; so it
+ * is modest even on a large node. It is at most half of what the program and its libraries leave.
+ */
+#define MEMORY_PER_THREAD (64 * MIB)
+#define MEMORY_PER_RANK (128 * MIB)
+#define PROGRAM_MEMORY (100 * MIB)
+#define LEAST_MEMORY (8 * MIB)
+
 static bool agree(pv_leg *leg) { return pv_world_agree(&leg->world, leg->error); }
 
 /* Rank 0 reads the file, so that it need exist on one node only. */
@@ -62,80 +70,22 @@ static bool claim_output(pv_leg *leg, bool *in_place) {
   return true;
 }
 
-static bool can_write(pv_leg *leg) {
+bool pv_leg_prepare_output(pv_leg *leg) {
   leg->output.n = leg->header->model->n;
+  leg->output.keep = leg->header->settings.keep;
   if (pv_ok(leg->error) && leg->request->output) *leg->error = leg->output.unlocked;
   return pv_ok(leg->error);
 }
 
-typedef struct {
-  const pv_leg *leg;
-  double end;
-} allowance;
-
-static bool may_verify(void *context) {
-  const allowance *a = context;
-  return pv_now() < a->end && pv_leg_may_go_on(a->leg, 0);
-}
-
-/* Reading all that earlier legs stored could take a whole leg, so it gets a tenth of the time.
- * What it does not reach is checked when it is used: by the backlog, a copy or the join. */
-static bool verify(pv_leg *leg, pv_reader *reader) {
-  allowance a = {leg, pv_now() + (leg->request->deadline - pv_now()) / 10};
-  return pv_reader_verify(reader, &leg->world, may_verify, &a, leg->error);
-}
-
-/* Starts a new paving with the boxes that it keeps from the old. The first rows decide the size of
- * a dataset's chunks, so a class that does not fill one waits for the new boxes. */
-static bool copy_inherited(pv_leg *leg) {
-  pv_header *header = leg->header;
-  header->tally = (pv_tally){0};
-  header->part_count = 0;
-  leg->stale_parts = leg->output.exists;
-  for (int kind = 0; kind < PV_OPEN && leg->request->output && pv_ok(leg->error); kind++) {
-    const uint64_t count = leg->inherited.counts[kind];
-    if (count < pv_transfer_rows(header->model->n))
-      leg->uncopied[kind] = count;
-    else
-      pv_output_copy(&leg->output, leg->backlog.reader, (pv_class)kind, 0, count, PV_MANY_ROWS,
-                     pv_leg_permit(leg), leg->error);
-  }
-  return pv_ok(leg->error);
-}
-
-static bool start_gathering(pv_leg *leg) {
+bool pv_leg_start_gathering(pv_leg *leg) {
   pv_gathered_init(&leg->gathered, leg->header, leg->backlog.reader, &leg->inherited,
                    leg->world.rank == 0, leg->error);
   return agree(leg);
 }
 
-static bool load_checkpoint(pv_leg *leg, bool in_place) {
-  const pv_request *r = leg->request;
-  const char *path = r->model ? r->output : r->checkpoint;
-  pv_header *header = leg->header, wanted = *header;
-  memset(header, 0, sizeof *header);
-  pv_reader *reader = leg->backlog.reader =
-      pv_reader_open(path, header, leg->world.rank == 0, leg->error);
-  const int levels = header->settings.levels;
-  if (reader && r->model)
-    pv_request_fits_solve(header, path, wanted.model, &wanted.settings, leg->error);
-  if (reader && !r->model) pv_request_fits_resume(header, path, r, leg->error);
-  pv_header_clear(&wanted);
-  if (!agree(leg) || !verify(leg, reader)) return false;
-  if (in_place) pv_output_tidy(&leg->output, header);
-
-  const bool refine = header->settings.levels > levels;
-  for (int kind = 0; kind < (refine ? PV_BOUNDARY : PV_OPEN); kind++) {
-    leg->inherited.counts[kind] = header->tally.counts[kind];
-    leg->inherited.checksums[kind] = header->tally.checksums[kind];
-  }
-  if (!start_gathering(leg) || (header->complete && in_place && !refine)) return pv_ok(leg->error);
-  header->complete = leg->stale_parts = false;
-  leg->resumed = true;
-  leg->earlier_prunes = pv_statistics_sum(&header->statistics, PV_PRUNES);
-  leg->clock_zero -= header->statistics.seconds;
-  pv_backlog_init(&leg->backlog, &leg->world, reader, header, refine, leg->error);
-  return agree(leg) && can_write(leg) && ((in_place && !refine) || copy_inherited(leg));
+static bool begin(pv_leg *leg) {
+  leg->header->measured = pv_has_volume(leg->header->model, &leg->header->settings);
+  return pv_leg_prepare_output(leg) && pv_leg_start_gathering(leg);
 }
 
 bool pv_leg_load(pv_leg *leg) {
@@ -156,15 +106,13 @@ bool pv_leg_load(pv_leg *leg) {
   if (!agree(leg) || !claim_output(leg, &in_place)) return false;
   for (size_t i = 0; header->model && i < header->model->warning_count && leg->world.rank == 0; i++)
     leg->observer->warn(leg->observer->context, header->model->warnings[i]);
-  return in_place || !r->model ? load_checkpoint(leg, in_place)
-                               : can_write(leg) && start_gathering(leg);
+  return in_place || !r->model ? pv_leg_resume(leg, in_place) : begin(leg);
 }
 
-/* Depth first is no slower, and a checkpoint writes the whole queue; so the default is modest even
- * on a large node. 100 MiB are left for the program and its libraries. */
 static size_t default_memory(const pv_node_share *share, int threads) {
-  const size_t available = share->memory > 116 * MIB ? (share->memory - 100 * MIB) / 2 : 8 * MIB;
-  return pv_min_size(available, pv_max_size(128 * MIB, 64 * MIB * (size_t)threads));
+  const size_t spare = share->memory > PROGRAM_MEMORY ? share->memory - PROGRAM_MEMORY : 0;
+  return pv_min_size(pv_max_size(spare / 2, LEAST_MEMORY),
+                     pv_max_size(MEMORY_PER_RANK, MEMORY_PER_THREAD * (size_t)threads));
 }
 
 /* A team with fewer cores than threads on a node that has more is the launcher's binding. */
@@ -195,12 +143,16 @@ bool pv_leg_equip(pv_leg *leg) {
   leg->threads = pv_team_size(r->threads, &share);
   check_binding(leg, &share);
 
-  const pv_search_options options = {leg->threads,
-                                     r->memory ? r->memory : default_memory(&share, leg->threads),
-                                     r->output || leg->observer->boxes || leg->gathered.whole,
-                                     leg->world.size > 1,
-                                     leg->observer->stop_requested,
-                                     leg->observer->context};
+  if (header->measured) leg->measure = pv_measure_new(header->model, &header->settings, leg->error);
+  const bool stores = r->output && header->settings.keep != PV_KEEP_NONE;
+  const pv_search_options options = {
+      .threads = leg->threads,
+      .memory = r->memory ? r->memory : default_memory(&share, leg->threads),
+      .keep_results = stores || leg->observer->boxes || leg->gathered.whole,
+      .shared = leg->world.size > 1,
+      .stop_requested = leg->observer->stop_requested,
+      .context = leg->observer->context,
+      .measure = leg->measure};
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);
@@ -209,6 +161,8 @@ bool pv_leg_equip(pv_leg *leg) {
   if (agree(leg))
     leg->cluster = pv_cluster_new(&leg->world, leg->search, header->model->n, cluster, leg->error);
   if (leg->cluster && !leg->resumed && leg->world.rank == 0) add_root(leg);
+  if (leg->cluster && header->settings.pave == PV_PAVE_PROJECTION)
+    pv_backlog_preload(&leg->backlog, leg->search, leg->error);
   if (!agree(leg)) return false;
   if (leg->plan.unproved) pv_leg_warn(leg, "no box can be proved, because %s", leg->plan.unproved);
 

@@ -3,19 +3,23 @@
 #include <math.h>
 
 #include "base/clock.h"
-#include "run/leg.h"
-#include "search/estimate.h"
+#include "run/forecast.h"
 
 /* Until a checkpoint has been timed, the disk is taken to be this slow. */
 #define ASSUMED_SECONDS_PER_BYTE 5e-9
+
+/* A checkpoint is given this many times what the last one would suggest. More is safer on a shared
+ * disk, and is lost to the search. */
+#define WRITING_MARGIN 1.5
+
+/* Between two reports of the progress. Less is smoother, and calls the observer more often. */
 #define REPORT_SECONDS 0.1
 
 typedef struct {
   pv_leg *leg;
   uint64_t queued; /* on all ranks, at the last vote */
   double started, next_checkpoint, next_report;
-  pv_estimate estimate;
-  double estimate_seconds;
+  pv_forecast forecast;
 } leader;
 
 /* The time to set aside for the last checkpoint. It never takes more than half of the leg, so that
@@ -26,25 +30,8 @@ static double time_to_stop(const leader *l) {
   const double bytes = (double)l->queued * (double)pv_box_bytes(leg->header->model->n);
   const double writing =
       leg->commit_seconds + bytes * (measured > 0 ? measured : ASSUMED_SECONDS_PER_BYTE);
-  return fmin(0.15 + (leg->request->output ? 1.5 * writing : 0),
+  return fmin(PV_WIND_UP_SECONDS + (leg->request->output ? WRITING_MARGIN * writing : 0),
               (leg->request->deadline - l->started) / 2);
-}
-
-/* The probes get 20 ms, and then a two-hundredth of the time. */
-static double share_done(leader *l, uint64_t prunes, double now) {
-  pv_leg *leg = l->leg;
-  pv_error unimportant = {0};
-  if (now - l->started < 0.5) return -1;
-  if (!l->estimate.plan && !pv_estimate_init(&l->estimate, &leg->plan, leg->kernel, &unimportant))
-    l->estimate_seconds = INFINITY;
-  for (double start = now; l->estimate_seconds < 0.02 + (now - l->started) / 200 &&
-                           pv_estimate_step(&l->estimate, &unimportant);) {
-    const double end = pv_now();
-    l->estimate_seconds += end - start;
-    start = end;
-  }
-  const double total = pv_estimate_prunes(&l->estimate);
-  return total > 0 ? fmin((double)prunes / total, 0.99) : -1;
 }
 
 static void report(leader *l, const pv_vote *sum, double now) {
@@ -54,9 +41,9 @@ static void report(leader *l, const pv_vote *sum, double now) {
   for (int kind = 0; kind < PV_CLASSES; kind++)
     progress.sample.boxes[kind] = leg->inherited.counts[kind] + sum->boxes[kind];
   pv_statistics_sample(&leg->header->statistics, progress.sample, false);
+  pv_forecast_update(&l->forecast, &progress, now);
   if (!leg->observer->progress || now < l->next_report) return;
   l->next_report = now + REPORT_SECONDS;
-  progress.share = share_done(l, progress.sample.prunes, now);
   leg->observer->progress(leg->observer->context, &progress);
 }
 
@@ -117,10 +104,11 @@ bool pv_leg_search(pv_leg *leg) {
   leader l = {.leg = leg,
               .started = now,
               .next_checkpoint = now + leg->request->checkpoint_every,
-              .next_report = now + REPORT_SECONDS};
+              .next_report = now + REPORT_SECONDS,
+              .forecast = pv_forecast_start(leg, now)};
   pv_search_stop_at(leg->search, leg->request->deadline - time_to_stop(&l));
   pv_search_run(leg->search, steer, &l);
-  pv_estimate_clear(&l.estimate);
+  pv_forecast_clear(&l.forecast);
   pv_cluster_drain(leg->cluster, leg->error);
   warn_if_no_step_was_finished(leg);
   return pv_world_agree(&leg->world, leg->error);

@@ -24,10 +24,10 @@ bool pv_estimate_step(pv_estimate *estimate, pv_error *error) {
   if (!estimate->beam) return false;
   if (!sample->count) {
     estimate->weight = 1;
-    estimate->size = 0;
+    estimate->size = (pv_tree_size){0};
     if (!pv_plan_root(estimate->plan, sample, error)) return false;
   }
-  estimate->size += estimate->weight * (double)sample->count;
+  estimate->size.prunes += estimate->weight * (double)sample->count;
   estimate->due = pv_now() + LONGEST_LEVEL_SECONDS;
   estimate->pruner.watch = (pv_watch){is_overdue, estimate};
   if (!pv_pruner_run(&estimate->pruner)) {
@@ -35,6 +35,9 @@ bool pv_estimate_step(pv_estimate *estimate, pv_error *error) {
     sample->count = 0;
     return true;
   }
+  for (int kind = 0; kind < PV_OPEN; kind++)
+    estimate->size.boxes[kind] +=
+        estimate->weight * (double)estimate->pruner.outcome.boxes[kind].count;
 
   /* Selection sampling: every child is equally likely to be kept. */
   const pv_boxes *children = &estimate->pruner.outcome.boxes[PV_OPEN];
@@ -47,12 +50,17 @@ bool pv_estimate_step(pv_estimate *estimate, pv_error *error) {
   if (kept) {
     estimate->weight *= (double)children->count / (double)kept;
   } else {
-    estimate->total += estimate->size;
+    estimate->total.prunes += estimate->size.prunes;
+    for (int kind = 0; kind < PV_OPEN; kind++)
+      estimate->total.boxes[kind] += estimate->size.boxes[kind];
     estimate->probes++;
   }
   return true;
 }
 
-double pv_estimate_prunes(const pv_estimate *estimate) {
-  return estimate->probes ? estimate->total / estimate->probes : 0;
+pv_tree_size pv_estimate_size(const pv_estimate *estimate) {
+  const pv_tree_size *total = &estimate->total;
+  const double probes = estimate->probes ? estimate->probes : 1;
+  return (pv_tree_size){total->prunes / probes,
+                        {total->boxes[PV_INNER] / probes, total->boxes[PV_BOUNDARY] / probes}};
 }

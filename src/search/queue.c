@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 
+/* Larger chunks are handed over less often, and waste more memory at the ends of each queue. */
 enum { CHUNK_BYTES = 96 << 10 };
 
 void pv_queue_init(pv_queue *queue, int n, pv_spares *spares) {
@@ -37,6 +38,24 @@ static double *locate(const pv_queue *queue, size_t index, size_t count, size_t 
   const size_t position = queue->start + index, offset = position % queue->per_chunk;
   *run = pv_min_size(count, queue->per_chunk - offset);
   return queue->chunks[position / queue->per_chunk] + offset * pv_box_doubles(queue->n);
+}
+
+pv_boxes pv_queue_run(const pv_queue *queue, size_t first) {
+  pv_boxes run = {.n = queue->n};
+  run.records = locate(queue, first, queue->count - first, &run.count);
+  return run;
+}
+
+bool pv_queue_is_valid(const pv_queue *queue, pv_class kind) {
+  if (!queue->per_chunk || queue->chunk_count > queue->chunk_capacity ||
+      queue->start + queue->count > queue->chunk_count * queue->per_chunk)
+    return false;
+  pv_boxes run;
+  for (size_t first = 0; first < queue->count; first += run.count) {
+    run = pv_queue_run(queue, first);
+    if (!pv_boxes_are_valid(&run, kind)) return false;
+  }
+  return true;
 }
 
 bool pv_queue_push(pv_queue *queue, const double *records, size_t count, pv_error *error) {

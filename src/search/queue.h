@@ -31,6 +31,12 @@ bool pv_queue_push(pv_queue *queue, const double *records, size_t count, pv_erro
  * spare ones, so that at most two chunks' worth are copied. After a failure some boxes are lost. */
 bool pv_queue_absorb(pv_queue *queue, pv_queue *from, pv_error *error);
 
+/* Whether its chunks cover its boxes, and those are valid ones of this class. */
+bool pv_queue_is_valid(const pv_queue *queue, pv_class kind);
+
+/* The boxes that lie together from number `first`, counted from the oldest. It is only a view. */
+pv_boxes pv_queue_run(const pv_queue *queue, size_t first);
+
 /* Copies boxes, counted from the oldest. */
 void pv_queue_copy(const pv_queue *queue, size_t first, size_t count, double *records);
 

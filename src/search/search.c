@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "base/clock.h"
 #include "prune/pruner.h"
 
@@ -22,6 +23,8 @@
  * other ranks waiting for longer than an extra thread costs. */
 enum { LONG_STEP_SIZE = 4096 };
 
+/* With other ranks, the search turns depth first at this many batches a thread. More keep the
+ * threads fed for longer, and make the boxes that are sent smaller. */
 enum { BROAD_BATCHES = 2 };
 
 /* Finished boxes are written in lots that are worth a pause. */
@@ -38,6 +41,7 @@ typedef struct {
   pv_search_state totals;     /* since its last visit to the queue */
   pv_error failure;
   pv_counts counts;
+  pv_volume volume;
 } worker;
 
 struct pv_search {
@@ -129,6 +133,8 @@ void pv_search_free(pv_search *s) {
   free(s);
 }
 
+static bool stays_broad(const pv_search *s) { return s->plan->settings.pave == PV_PAVE_PROJECTION; }
+
 static size_t results_waiting(const pv_search *s) {
   return s->boxes[PV_INNER].count + s->boxes[PV_BOUNDARY].count;
 }
@@ -152,7 +158,7 @@ static bool take(pv_search *s, worker *w) {
   batch->count = (deep ? pv_queue_take_newest : pv_queue_take_oldest)(open, most, batch->records);
   s->busy += batch->count > 0;
   w->deep = deep;
-  w->stays = !leads && s->stint_limit >= 4 * w->batch &&
+  w->stays = !leads && (deep || !stays_broad(s)) && s->stint_limit >= 4 * w->batch &&
              open->count >= w->batch * (size_t)s->options.threads &&
              open->count <= s->queue_limit + s->queue_limit / 4;
   const bool going = !s->ended;
@@ -195,6 +201,8 @@ static double prune(const pv_search *s, worker *w) {
   for (int kind = 0; kind < PV_OPEN; kind++) {
     w->totals.found[kind] += made[kind].count;
     w->totals.checksums[kind] += pv_boxes_fingerprint(&made[kind], (pv_class)kind);
+    if (s->options.measure)
+      pv_volume_add_boxes(&w->volume, s->options.measure, (pv_class)kind, &made[kind]);
   }
   const double seconds = pv_now() - start;
   w->totals.prunes += count;
@@ -276,6 +284,8 @@ pv_search_state pv_search_look(pv_search *s, pv_error *error) {
 }
 
 bool pv_search_add(pv_search *s, const double *records, size_t count, pv_error *error) {
+  PV_CHECK(
+      pv_boxes_are_valid(&(pv_boxes){s->plan->model->n, count, count, (double *)records}, PV_OPEN));
   omp_set_lock(&s->lock);
   const bool added = pv_queue_push(&s->boxes[PV_OPEN], records, count, error);
   omp_unset_lock(&s->lock);
@@ -296,6 +306,7 @@ size_t pv_search_remove(pv_search *s, size_t most, double *records) {
 }
 
 void pv_search_keep_boxes_large(pv_search *s) {
+  if (stays_broad(s)) return;
   s->breadth = pv_min_size(s->queue_limit,
                            BROAD_BATCHES * pv_plan_batch(s->plan) * (size_t)s->options.threads);
 }
@@ -314,8 +325,10 @@ const pv_queue *pv_search_hold(pv_search *s) {
     s->held = true;
     const int busy = s->busy;
     omp_unset_lock(&s->lock);
-    if (!busy) return &s->boxes[PV_OPEN];
+    if (!busy) break;
   }
+  PV_CHECK(pv_queue_is_valid(&s->boxes[PV_OPEN], PV_OPEN));
+  return &s->boxes[PV_OPEN];
 }
 
 void pv_search_release(pv_search *s) { set_flag(s, &s->held, false); }
@@ -327,6 +340,8 @@ const pv_queue *pv_search_take_results(pv_search *s) {
     pv_queue_init(&s->boxes[kind], s->plan->model->n, &s->spares);
   }
   omp_unset_lock(&s->lock);
+  PV_CHECK(pv_queue_is_valid(&s->taken[PV_INNER], PV_INNER));
+  PV_CHECK(pv_queue_is_valid(&s->taken[PV_BOUNDARY], PV_BOUNDARY));
   return s->taken;
 }
 
@@ -343,4 +358,8 @@ void pv_search_count(const pv_search *s, pv_counts *counts) {
     const uint64_t busy = counts[t].of[PV_BUSY_TIME];
     counts[t].of[PV_IDLE_TIME] = elapsed > busy ? elapsed - busy : 0;
   }
+}
+
+void pv_search_measure(const pv_search *s, pv_volume *volume) {
+  for (int t = 0; t < s->options.threads; t++) pv_volume_add(volume, &s->workers[t].volume);
 }

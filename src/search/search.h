@@ -7,6 +7,7 @@
 #define PV_SEARCH_SEARCH_H
 
 #include "base/counters.h"
+#include "model/volume.h"
 #include "prune/dispatch.h"
 #include "search/queue.h"
 
@@ -19,6 +20,7 @@ typedef struct {
   bool shared;       /* with other ranks, which wait for this one's messages and in its pauses */
   bool (*stop_requested)(void *context); /* may be NULL; any thread may call it */
   void *context;
+  const pv_measure *measure; /* for the volume of the finished boxes; may be NULL */
 } pv_search_options;
 
 typedef struct {
@@ -51,7 +53,8 @@ void pv_search_expect(pv_search *search, size_t count);
 size_t pv_search_remove(pv_search *search, size_t most, double *records);
 
 /* Before the run: turns depth first as soon as the queue holds a few batches. Its oldest boxes then
- * stay large, and a short message carries much work. */
+ * stay large, and a short message carries much work. A projection stays breadth first, so that it
+ * is about evenly coarse whenever it is stopped. */
 void pv_search_keep_boxes_large(pv_search *search);
 
 /* Caps the first worker's batches, and with `alone` keeps the other threads waiting. */
@@ -72,5 +75,8 @@ void pv_search_recycle(pv_search *search);
 
 /* Fills one entry for each thread. Call it while holding, or after the run. */
 void pv_search_count(const pv_search *search, pv_counts *counts);
+
+/* Likewise: adds the volume of all boxes that this search has finished. */
+void pv_search_measure(const pv_search *search, pv_volume *volume);
 
 #endif

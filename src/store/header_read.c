@@ -1,8 +1,10 @@
+/* Reads a header of any format, and trusts none of it before it has matched its checksum. */
 #include "base/alloc.h"
 #include "store/columns.h"
 #include "store/header.h"
 #include "syntax/read.h"
 
+/* A damaged size must not exhaust the memory. No run comes near this. */
 enum { MAX_PARTS = 1 << 24 };
 
 static void check_format(const pv_hdf *file) {
@@ -35,11 +37,24 @@ static int read_choice(const pv_hdf *file, const char *path, const char *name,
   return 0;
 }
 
+static bool has_universals(const pv_hdf *file) {
+  if (!pv_hdf_has(file, "/model/universal", NULL)) return false;
+  const size_t n =
+      pv_min_size(pv_hdf_shape(file, "/model/universal", NULL).sizes[0], PV_MAX_VARIABLES);
+  uint8_t *flags = pv_alloc(n, 1, file->error);
+  pv_hdf_get(file, "/model/universal", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), flags);
+  const bool found = flags && memchr(flags, 1, n);
+  free(flags);
+  return found;
+}
+
+/* A paving without universal variables may have been begun when @forall was a plain comment. */
 static pv_model *read_model(const pv_hdf *file) {
   char *source = pv_hdf_get_text(file, "/model/source", NULL);
   if (!source) return NULL;
   pv_error unreadable = {0};
-  pv_model *model = pv_model_parse("/model/source", source, &unreadable);
+  pv_model *model = (has_universals(file) ? pv_model_parse : pv_model_parse_without_quantifiers)(
+      "/model/source", source, &unreadable);
   free(source);
   if (!model) {
     pv_hdf_damaged(file, "its model does not read: %s", unreadable.message);
@@ -52,7 +67,7 @@ static pv_model *read_model(const pv_hdf *file) {
   return model;
 }
 
-static void read_settings(pv_settings *settings, const pv_hdf *file) {
+static void read_settings(pv_settings *settings, int n, const pv_hdf *file) {
   settings->strategy = (pv_strategy)read_choice(file, "/settings", "strategy", pv_strategy_names);
   settings->levels =
       (int)pv_min_size(pv_hdf_shape(file, "/settings", "eps_stages").sizes[0], PV_MAX_LEVELS);
@@ -62,6 +77,13 @@ static void read_settings(pv_settings *settings, const pv_hdf *file) {
   pv_hdf_get(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
   if (pv_hdf_has(file, "/settings", "pave"))
     settings->pave = (pv_pave)read_choice(file, "/settings", "pave", pv_pave_names);
+  if (pv_hdf_has(file, "/settings", "keep"))
+    settings->keep = (pv_keep)read_choice(file, "/settings", "keep", pv_keep_names);
+  if (pv_hdf_has(file, "/settings/widths", NULL)) {
+    settings->widths = pv_alloc((size_t)settings->levels * (size_t)n, sizeof(double), file->error);
+    pv_hdf_get(file, "/settings/widths", NULL, H5T_NATIVE_DOUBLE, PV_MATRIX(settings->levels, n),
+               settings->widths);
+  }
   if (pv_hdf_has(file, "/settings", "precision"))
     pv_hdf_get(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
 }
@@ -93,17 +115,21 @@ void pv_header_read(pv_header *header, const pv_hdf *file, bool with_statistics)
   header->complete = read_choice(file, "/", "status", statuses) == 1;
   header->model = read_model(file);
   if (!header->model) return;
-  read_settings(&header->settings, file);
+  header->provisional = pv_hdf_has(file, "/", "provisional");
+  read_settings(&header->settings, header->model->n, file);
   for (int kind = 0; kind < PV_CLASSES; kind++) {
     const char *group = pv_group_of((pv_class)kind, header->model->n).path;
     pv_hdf_get(file, group, "count", H5T_NATIVE_UINT64, PV_SCALAR, &header->tally.counts[kind]);
     pv_hdf_get(file, group, "checksum", H5T_NATIVE_UINT64, PV_SCALAR,
                &header->tally.checksums[kind]);
   }
-  if (!header->complete) read_parts(header, file);
+  if (!header->complete || pv_hdf_has(file, "/parts", NULL)) read_parts(header, file);
   uint64_t checksum = 0;
   pv_hdf_get(file, "/", "header_checksum", H5T_NATIVE_UINT64, PV_SCALAR, &checksum);
   if (checksum != pv_header_checksum(header))
     pv_hdf_damaged(file, "its model, settings or counts do not match their checksum");
+  pv_header_read_volume(header, file);
+  if (pv_ok(file->error) && !pv_header_is_valid(header))
+    pv_hdf_damaged(file, "its settings, status and counts contradict each other");
   if (with_statistics) pv_statistics_read(&header->statistics, file);
 }

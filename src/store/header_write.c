@@ -1,42 +1,22 @@
+/* Writes a header; or, in a file that is open to compare, checks that it was written. */
 #include <inttypes.h>
 #include <math.h>
 
 #include "base/alloc.h"
 #include "store/columns.h"
-#include "store/header.h"
-
-static const char *const descriptions[PV_CLASSES] = {
-    [PV_INNER] =
-        "Proved: the box lies in the initial box and satisfies the inequalities, and for every "
-        "value of its other variables exactly one value of its solved variables in the box "
-        "satisfies the equations.",
-    [PV_BOUNDARY] =
-        "Undecided: the box may or may not hold solutions, and is narrow enough to stop at.",
-    [PV_OPEN] =
-        "Not searched yet: every solution that is in no inner or boundary box is in one of these."};
-
-static const char periodic_description[] =
-    "Proved: the box satisfies the inequalities, and for every value of its other variables "
-    "exactly one value of its solved variables in the box satisfies the equations; it lies in the "
-    "initial box, except that a periodic solved variable may pass an end of its domain, and is "
-    "then read modulo the width of that domain.";
-
-static const char *description_of(const pv_model *model, pv_class kind) {
-  for (int j = 0; j < model->n && kind == PV_INNER; j++)
-    if (model->variables[j].periodic) return periodic_description;
-  return descriptions[kind];
-}
+#include "store/contents.h"
 
 static void write_model(const pv_model *model, const pv_hdf *file) {
   const size_t n = (size_t)model->n;
   const char **names = pv_alloc(n, sizeof *names, file->error);
-  uint8_t *flags = pv_alloc(2 * n, 1, file->error);
+  uint8_t *flags = pv_alloc(3 * n, 1, file->error);
   double *bounds = pv_alloc(2 * n, sizeof *bounds, file->error);
   if (names && flags && bounds) {
     for (size_t j = 0; j < n; j++) {
       names[j] = model->variables[j].name;
       flags[j] = model->variables[j].projected;
       flags[n + j] = model->variables[j].periodic;
+      flags[2 * n + j] = model->variables[j].universal;
       bounds[j] = model->variables[j].domain.lo;
       bounds[n + j] = model->variables[j].domain.hi;
     }
@@ -44,6 +24,7 @@ static void write_model(const pv_model *model, const pv_hdf *file) {
     pv_hdf_put(file, "/model/variables", NULL, PV_TEXT, PV_VECTOR(n), names);
     pv_hdf_put(file, "/model/projected", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), flags);
     pv_hdf_put(file, "/model/periodic", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), flags + n);
+    pv_hdf_put(file, "/model/universal", NULL, H5T_NATIVE_UINT8, PV_VECTOR(n), flags + 2 * n);
     pv_hdf_put(file, "/model/domain/lower", NULL, H5T_NATIVE_DOUBLE, PV_VECTOR(n), bounds);
     pv_hdf_put(file, "/model/domain/upper", NULL, H5T_NATIVE_DOUBLE, PV_VECTOR(n), bounds + n);
   }
@@ -64,16 +45,20 @@ static void write_projection(const pv_model *model, const pv_hdf *file) {
   free(list);
 }
 
-static void write_settings(const pv_settings *settings, const pv_hdf *file) {
+static void write_settings(const pv_settings *settings, int n, const pv_hdf *file) {
   const double eps = pv_final_eps(settings);
   pv_hdf_create_group(file, "/settings");
   pv_hdf_put_text(file, "/settings", "strategy", pv_strategy_names[settings->strategy]);
   pv_hdf_put_text(file, "/settings", "pave", pv_pave_names[settings->pave]);
+  pv_hdf_put_text(file, "/settings", "keep", pv_keep_names[settings->keep]);
   pv_hdf_put(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
   pv_hdf_put(file, "/settings", "eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &eps);
   pv_hdf_put(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);
   pv_hdf_put(file, "/settings", "eps_stages", H5T_NATIVE_DOUBLE, PV_VECTOR(settings->levels),
              settings->eps);
+  if (settings->widths)
+    pv_hdf_put(file, "/settings/widths", NULL, H5T_NATIVE_DOUBLE, PV_MATRIX(settings->levels, n),
+               settings->widths);
 }
 
 static void write_parts(const pv_header *header, const pv_hdf *file) {
@@ -106,17 +91,18 @@ static char *source_name(const char *folder, const char *part, pv_error *error) 
 /* A dataset that shows one column of all the parts. A missing part shows as NaN. */
 static void write_view(const pv_header *header, const pv_hdf *file, const char *folder,
                        pv_class kind, const pv_column *column) {
+  const uint64_t total = pv_header_kept(header, header->tally).counts[kind];
   if (file->comparing) { /* opening a view checks its list of parts against HDF5's own checksum */
-    pv_column_check_shape(file, column, header->tally.counts[kind]);
+    pv_column_check_shape(file, column, total);
     return;
   }
   const double missing = NAN;
   const hid_t creation = PV_HDF(file, column->path, H5Pcreate(H5P_DATASET_CREATE));
-  const hid_t space = pv_column_space(file, column, header->tally.counts[kind], false);
+  const hid_t space = pv_column_space(file, column, total, false);
   if (column->type == H5T_NATIVE_DOUBLE)
     PV_HDF(file, column->path, H5Pset_fill_value(creation, column->type, &missing));
   uint64_t first = 0;
-  for (size_t i = 0; i < header->part_count; i++) {
+  for (size_t i = 0; total && i < header->part_count; i++) {
     const uint64_t rows = header->parts[i].tally.counts[kind];
     if (!rows) continue;
     char *name = source_name(folder, header->parts[i].name, file->error);
@@ -134,22 +120,23 @@ static void write_view(const pv_header *header, const pv_hdf *file, const char *
   pv_hdf_release(file, creation, column->path);
 }
 
-void pv_header_write(const pv_header *header, const pv_hdf *file, const char *folder,
-                     const pv_tally *own) {
+void pv_header_write(const pv_header *header, const pv_hdf *file, const char *folder) {
+  const pv_tally own = pv_header_own(header);
   for (int kind = 0; kind < PV_CLASSES; kind++) {
     const pv_group group = pv_group_of((pv_class)kind, header->model->n);
-    for (int c = 0; c < group.count && !own->counts[kind]; c++)
+    for (int c = 0; c < group.count && !own.counts[kind]; c++)
       write_view(header, file, folder, (pv_class)kind, &group.columns[c]);
-    pv_hdf_put_text(file, group.path, "description", description_of(header->model, (pv_class)kind));
+    pv_hdf_put_text(file, group.path, "description", pv_class_description(header, (pv_class)kind));
     pv_hdf_put(file, group.path, "count", H5T_NATIVE_UINT64, PV_SCALAR,
                &header->tally.counts[kind]);
     pv_hdf_put(file, group.path, "checksum", H5T_NATIVE_UINT64, PV_SCALAR,
                &header->tally.checksums[kind]);
   }
   write_model(header->model, file);
-  write_settings(&header->settings, file);
+  write_settings(&header->settings, header->model->n, file);
   write_projection(header->model, file);
-  if (!header->complete) write_parts(header, file);
+  if (!header->complete || header->part_count) write_parts(header, file);
+  pv_header_write_volume(header, file);
   pv_statistics_write(&header->statistics, file);
 
   const int version = pv_header_format(header);
@@ -160,6 +147,9 @@ void pv_header_write(const pv_header *header, const pv_hdf *file, const char *fo
   pv_hdf_put(file, "/", "format_version", H5T_NATIVE_INT, PV_SCALAR, &version);
   pv_hdf_put_text(file, "/", "program_version", PACKAGE_VERSION);
   pv_hdf_put_text(file, "/", "status", header->complete ? "complete" : "incomplete");
+  pv_hdf_put_text(file, "/", "contents", pv_contents_of(header).text);
+  if (header->provisional)
+    pv_hdf_put(file, "/", "provisional", H5T_NATIVE_INT, PV_SCALAR, &(int){1});
   pv_hdf_put_text(file, "/", "fingerprint", fingerprint);
   pv_hdf_put(file, "/", "header_checksum", H5T_NATIVE_UINT64, PV_SCALAR, &checksum);
 }

@@ -155,8 +155,9 @@ static void check_copy(const pv_output *o, const pv_header *joined, progress *p,
 bool pv_output_join(pv_output *o, pv_header *header, pv_permit permit, pv_error *error) {
   pv_header joined = *header;
   joined.complete = true;
+  joined.provisional = false;
   joined.part_count = 0;
-  const pv_tally wanted = joined.tally;
+  const pv_tally wanted = pv_header_own(&joined);
   const uint64_t fingerprint = pv_fingerprint(&wanted);
   pv_output_name_draft(o);
   progress p = o->world.rank == 0 ? take_progress(o, fingerprint) : (progress){0};

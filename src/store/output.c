@@ -74,11 +74,12 @@ static bool has_prefix(const char *name, const char *prefix) {
 static bool is_needed(const char *name, const pv_header *header) {
   if (!has_prefix(name, "draft-") && !has_prefix(name, "part-") && !has_prefix(name, "join-"))
     return true;
-  if (!header || header->complete) return false;
+  if (!header || !header->part_count) return false;
   for (size_t i = 0; i < header->part_count; i++)
     if (strcmp(name, header->parts[i].name) == 0) return true;
+  const pv_tally kept = pv_header_kept(header, header->tally);
   char join[32];
-  (void)snprintf(join, sizeof join, PV_JOIN_PREFIX, pv_fingerprint(&header->tally));
+  (void)snprintf(join, sizeof join, PV_JOIN_PREFIX, pv_fingerprint(&kept));
   return has_prefix(name, join);
 }
 
@@ -130,7 +131,7 @@ static bool move_draft(pv_output *o, const char *path, pv_error *error) {
 /* Rank 0 adds the header alone: parallel HDF5 can write neither text of any length nor views. */
 static void put_header(const pv_output *o, const pv_header *header, const pv_hdf *file) {
   const char *slash = strrchr(o->folder, '/');
-  pv_header_write(header, file, slash ? slash + 1 : o->folder, &o->draft_tally);
+  pv_header_write(header, file, slash ? slash + 1 : o->folder);
 }
 
 /* The rows were read back as they were written. What is left to check, once the draft is closed,
@@ -156,13 +157,18 @@ bool pv_output_keep_draft(pv_output *o, const char *name, pv_error *error) {
   return move_draft(o, path, error);
 }
 
-bool pv_output_append(pv_output *o, pv_class kind, pv_stream boxes, uint64_t following,
-                      pv_error *error) {
+static bool append(pv_output *o, pv_class kind, pv_stream boxes, uint64_t following,
+                   pv_error *error) {
   if (!o->writer) {
     pv_output_name_draft(o);
     if (!pv_output_open_draft(o, (pv_tally){0}, error)) return false;
   }
   return pv_writer_append(o->writer, kind, boxes, following, error);
+}
+
+bool pv_output_append(pv_output *o, pv_class kind, pv_stream boxes, uint64_t following,
+                      pv_error *error) {
+  return !pv_keeps(o->keep, kind) || append(o, kind, boxes, following, error);
 }
 
 bool pv_output_seal(pv_output *o, pv_header *header, bool finished, pv_error *error) {
@@ -182,11 +188,16 @@ bool pv_output_seal(pv_output *o, pv_header *header, bool finished, pv_error *er
   return pv_output_keep_draft(o, part.name, error);
 }
 
-bool pv_output_write_queue(pv_output *o, pv_header *header, pv_stream queue, pv_error *error) {
-  if (!pv_output_append(o, PV_OPEN, queue, 0, error)) return false;
+bool pv_output_write_head(pv_output *o, pv_header *header, const pv_stream *boxes,
+                          pv_error *error) {
+  for (int kind = 0; kind < PV_CLASSES; kind++)
+    if (!append(o, (pv_class)kind, boxes[kind], 0, error)) return false;
   pv_output_close_draft(o);
-  header->tally.counts[PV_OPEN] = o->draft_tally.counts[PV_OPEN];
-  header->tally.checksums[PV_OPEN] = o->draft_tally.checksums[PV_OPEN];
+  for (int kind = 0; kind < PV_CLASSES; kind++)
+    if (kind == PV_OPEN || (header->provisional && !pv_keeps(o->keep, (pv_class)kind))) {
+      header->tally.counts[kind] = o->draft_tally.counts[kind];
+      header->tally.checksums[kind] = o->draft_tally.checksums[kind];
+    }
   return true;
 }
 

@@ -22,7 +22,8 @@ enum { PV_MAX_NAME = 192 }; /* of a file in the folder */
 typedef struct {
   pv_world world;
   pv_abandon abandon;
-  int n; /* variables; the caller sets it before anything is appended */
+  int n;        /* variables. The caller sets these two before anything is appended */
+  pv_keep keep; /* boxes of other classes are not appended */
   char path[PATH_MAX], folder[PATH_MAX + 8];
   bool exists;       /* there was a file at `path` when it was opened */
   pv_lock *lock;     /* on rank 0 */
@@ -60,10 +61,12 @@ bool pv_output_copy(pv_output *output, pv_reader *from, pv_class kind, uint64_t 
  * `finished` paving, the header becomes complete; otherwise they become a part. */
 bool pv_output_seal(pv_output *output, pv_header *header, bool finished, pv_error *error);
 
-/* Writes the queue for the next commit, and sets its tally in the header. */
-bool pv_output_write_queue(pv_output *output, pv_header *header, pv_stream queue, pv_error *error);
+/* Writes the boxes of the next head, with a stream for each class, and sets their tallies in the
+ * header. They are the queue and, if the header is provisional, the classes that are not kept. */
+bool pv_output_write_head(pv_output *output, pv_header *header, const pv_stream *boxes,
+                          pv_error *error);
 
-/* Makes the header, with the written queue or the sealed whole, the paving file. */
+/* Makes the header, with the written head or the sealed whole, the paving file. */
 bool pv_output_commit(pv_output *output, const pv_header *header, pv_error *error);
 
 /* Copies the parts of a committed paving with an empty queue into one file, checks it, and makes

@@ -6,6 +6,7 @@
 
 #include "base/alloc.h"
 #include "store/columns.h"
+#include "store/contents.h"
 
 /* A file with boxes. Segment 0 is the paving file itself, and the parts follow. */
 typedef struct {
@@ -15,6 +16,8 @@ typedef struct {
 
 struct pv_reader {
   int n;
+  bool lacks[PV_CLASSES];
+  const char *omission;
   segment *segments;
   size_t segment_count;
   pv_hdf head, part; /* the head stays open, so that it may be replaced meanwhile */
@@ -46,19 +49,21 @@ static pv_reader *new_reader(const char *path, pv_hdf head, const pv_header *hea
     return NULL;
   }
   const int n = header->model->n;
-  *r = (pv_reader){.n = n,
-                   .head = head,
-                   .part.id = -1,
-                   .segments = pv_alloc(header->part_count + 1, sizeof(segment), error),
-                   .cells = pv_alloc(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
+  *r = (pv_reader){
+      .n = n,
+      .lacks = {pv_header_lacks(header, PV_INNER), pv_header_lacks(header, PV_BOUNDARY)},
+      .omission = pv_omission(header),
+      .head = head,
+      .part.id = -1,
+      .segments = pv_alloc(header->part_count + 1, sizeof(segment), error),
+      .cells = pv_alloc(pv_transfer_rows(n) * (size_t)n, sizeof(double), error)};
   if (r->segments) {
     segment *own = &r->segments[r->segment_count++];
-    *own = (segment){pv_format(error, "%s", path), header->tally};
-    for (int kind = 0; kind < PV_OPEN && !header->complete; kind++)
-      own->tally.counts[kind] = own->tally.checksums[kind] = 0;
+    *own = (segment){pv_format(error, "%s", path), pv_header_own(header)};
     for (const pv_part *part = header->parts; r->segment_count <= header->part_count; part++)
       r->segments[r->segment_count++] =
-          (segment){pv_format(error, "%s" PV_PARTS_SUFFIX "/%s", path, part->name), part->tally};
+          (segment){pv_format(error, "%s" PV_PARTS_SUFFIX "/%s", path, part->name),
+                    pv_header_kept(header, part->tally)};
     r->head.path = own->path;
   }
   if (pv_ok(error)) return r;
@@ -120,8 +125,16 @@ static void read_rows(pv_reader *r, size_t index, pv_class kind, uint64_t first,
   }
 }
 
+bool pv_reader_lacks(const pv_reader *r, pv_class kind) { return r->lacks[kind]; }
+
+static bool require(const pv_reader *r, pv_class kind, pv_error *error) {
+  return !r->lacks[kind] || PV_FAIL(error, PV_BAD_INPUT, "this needs the %s boxes of %s, but %s",
+                                    pv_group_of(kind, r->n).name, r->head.path, r->omission);
+}
+
 bool pv_reader_read(pv_reader *r, pv_class kind, uint64_t first, size_t count, double *records,
                     pv_error *error) {
+  if (count > 0 && !require(r, kind, error)) return false;
   for (size_t i = 0; i < r->segment_count && count > 0; i++) {
     const uint64_t rows = r->segments[i].tally.counts[kind];
     if (first >= rows) {
@@ -147,6 +160,7 @@ static void compare(const pv_reader *r, const segment *s, pv_class kind, uint64_
 
 bool pv_reader_scan(pv_reader *r, pv_class kind, pv_lot_visitor *visit, void *context,
                     pv_error *error) {
+  if (!require(r, kind, error)) return false;
   pv_boxes lot = {.n = r->n};
   pv_boxes_reserve(&lot, pv_transfer_rows(r->n), error);
   for (size_t i = 0; i < r->segment_count; i++) {
@@ -178,8 +192,10 @@ typedef struct {
   pv_reader *reader;
   pv_tally *seen; /* for each segment */
   pv_boxes boxes;
-  bool (*go_on)(void *);
-  void *context;
+  pv_permit permit;
+  const pv_measure *measure; /* may be NULL */
+  pv_volume volume;
+  bool cut_short;
 } audit;
 
 /* Tallies the rows from `first` to `end`, counted over all segments. */
@@ -189,9 +205,11 @@ static void tally_rows(audit *a, pv_class kind, uint64_t first, uint64_t end, pv
   for (size_t i = 0; i < r->segment_count; base += r->segments[i++].tally.counts[kind]) {
     const uint64_t stop = pv_min_size(end, base + r->segments[i].tally.counts[kind]);
     for (; first < stop; first += a->boxes.count) {
-      if (!pv_ok(error) || (a->go_on && !a->go_on(a->context))) return;
+      a->cut_short = a->cut_short || !pv_ok(error) || !pv_permits(a->permit);
+      if (a->cut_short) return;
       a->boxes.count = pv_min_size(pv_transfer_rows(r->n), stop - first);
       read_rows(r, i, kind, first - base, &a->boxes, error);
+      if (a->measure) pv_volume_add_boxes(&a->volume, a->measure, kind, &a->boxes);
       a->seen[i].counts[kind] += a->boxes.count;
       a->seen[i].checksums[kind] += pv_boxes_fingerprint(&a->boxes, kind);
     }
@@ -206,23 +224,45 @@ static void compare_tallies(const audit *a, pv_error *error) {
         compare(r, &r->segments[i], (pv_class)kind, a->seen[i].checksums[kind], error);
 }
 
-bool pv_reader_verify(pv_reader *r, const pv_world *world, bool (*go_on)(void *), void *context,
-                      pv_error *error) {
-  audit a = {r, pv_alloc(r->segment_count, sizeof(pv_tally), error), {.n = r->n}, go_on, context};
-  pv_boxes_reserve(&a.boxes, pv_transfer_rows(r->n), error);
+static bool run_audit(audit *a, const pv_world *world, pv_error *error) {
+  pv_reader *r = a->reader;
+  a->seen = pv_alloc(r->segment_count, sizeof(pv_tally), error);
+  a->boxes.n = r->n;
+  pv_boxes_reserve(&a->boxes, pv_transfer_rows(r->n), error);
   for (size_t i = (size_t)world->rank; i < r->segment_count; i += (size_t)world->size)
     check_shapes(r, i, error);
-  for (int kind = PV_CLASSES; a.seen && kind-- > 0;) {
+  for (int kind = PV_CLASSES; a->seen && kind-- > 0;) {
     uint64_t total = 0, count;
     for (size_t i = 0; i < r->segment_count; i++) total += r->segments[i].tally.counts[kind];
     const uint64_t first = pv_world_share(world, total, &count);
-    tally_rows(&a, (pv_class)kind, first, first + count, error);
+    tally_rows(a, (pv_class)kind, first, first + count, error);
   }
-  if (pv_world_agree(world, error) && a.seen) {
-    pv_world_sum(world, (uint64_t *)a.seen, (int)r->segment_count * 2 * PV_CLASSES);
-    compare_tallies(&a, error);
+  if (pv_world_agree(world, error) && a->seen) {
+    pv_world_sum(world, (uint64_t *)a->seen, (int)r->segment_count * 2 * PV_CLASSES);
+    compare_tallies(a, error);
   }
-  pv_boxes_clear(&a.boxes);
-  free(a.seen);
+  pv_boxes_clear(&a->boxes);
+  free(a->seen);
+  return pv_ok(error);
+}
+
+bool pv_reader_verify(pv_reader *r, const pv_world *world, bool (*go_on)(void *), void *context,
+                      pv_error *error) {
+  return run_audit(&(audit){.reader = r, .permit = {go_on, context}}, world, error);
+}
+
+bool pv_reader_verify_and_measure(pv_reader *r, const pv_world *world, pv_permit permit,
+                                  pv_header *header, pv_error *error) {
+  const bool wanted = !header->measured && pv_has_volume(header->model, &header->settings) &&
+                      !r->lacks[PV_INNER] && !r->lacks[PV_BOUNDARY];
+  pv_measure *measure = wanted ? pv_measure_new(header->model, &header->settings, error) : NULL;
+  audit a = {.reader = r, .permit = permit, .measure = measure};
+  if (run_audit(&a, world, error) && wanted && !pv_world_max(world, a.cut_short)) {
+    pv_world_sum(world, (uint64_t *)&a.volume, PV_VOLUME_WORDS);
+    pv_volume_carry(&a.volume);
+    header->volume = a.volume;
+    header->measured = true;
+  }
+  free(measure);
   return pv_ok(error);
 }

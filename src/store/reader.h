@@ -25,6 +25,9 @@ pv_reader *pv_reader_open(const char *path, pv_header *header, bool with_statist
 pv_reader *pv_reader_reopen(const char *path, const pv_header *header, pv_error *error);
 void pv_reader_close(pv_reader *reader);
 
+/* As pv_header_lacks, when the file was opened. Reading such a class fails, and says why. */
+bool pv_reader_lacks(const pv_reader *reader, pv_class kind);
+
 /* Reads boxes of a class by their row, at most pv_transfer_rows at once. The caller must compare
  * what it has read with a checksum before anything is made to rest on it. */
 bool pv_reader_read(pv_reader *reader, pv_class kind, uint64_t first, size_t count, double *records,
@@ -40,5 +43,9 @@ bool pv_reader_scan(pv_reader *reader, pv_class kind, pv_lot_visitor *visit, voi
  * checksums, each rank its share, for as long as `go_on` (unless NULL) allows. */
 bool pv_reader_verify(pv_reader *reader, const pv_world *world, bool (*go_on)(void *),
                       void *context, pv_error *error);
+
+/* The same. If the header lacks its volume and every box is read, it also gets that. */
+bool pv_reader_verify_and_measure(pv_reader *reader, const pv_world *world, pv_permit permit,
+                                  pv_header *header, pv_error *error);
 
 #endif

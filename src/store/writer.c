@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "base/check.h"
 #include "store/disk.h"
 
 static void free_writer(pv_writer *w) {
@@ -99,7 +98,6 @@ static void extend(pv_writer *w, pv_class kind, uint64_t rows, uint64_t followin
 
 static void write_slice(pv_writer *w, pv_class kind, uint64_t row) {
   const pv_group group = pv_group_of(kind, w->n);
-  PV_CHECK(pv_boxes_are_valid(&w->slice, kind));
   w->tally.checksums[kind] += pv_boxes_fingerprint(&w->slice, kind);
   for (int c = 0; c < group.count; c++) {
     pv_column_gather(&w->slice, kind, c, w->cells);

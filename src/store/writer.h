@@ -55,8 +55,4 @@ bool pv_writer_append(pv_writer *writer, pv_class kind, pv_stream boxes, uint64_
  * there is no file. */
 pv_tally pv_writer_close(pv_writer *writer);
 
-static inline bool pv_tally_is_empty(const pv_tally *tally) {
-  return !tally->counts[PV_INNER] && !tally->counts[PV_BOUNDARY] && !tally->counts[PV_OPEN];
-}
-
 #endif

@@ -1,5 +1,6 @@
 """Runs the program, and reads its files with stock h5py."""
 
+import itertools
 import json
 import os
 import signal
@@ -80,6 +81,16 @@ def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner"):
     wait_until(far_enough)
     finish(process, STOPPED)
     return summary("info", path, wrapper=wrapper)
+
+
+def run_in_legs(*arguments, stops, ranks):
+    """Repeats `solve --resume`, stopped at once up to `stops` times, on each of `ranks` in turn."""
+    for leg, count in enumerate(itertools.cycle(ranks)):
+        limit = ["--time-limit", 1e-9] if leg < stops else []
+        result = run("solve", *arguments, "--resume", "--json", *limit, ranks=count, status=None)
+        if result.returncode != STOPPED:
+            assert result.returncode == 0, result.stderr
+            return json.loads(result.stdout)
 
 
 def crashing(call, step, rank=0, path=".h5"):

@@ -27,6 +27,7 @@ ENDLESS = (model("3rpr"), "--eps", 0.01, "--no-output")
     (["solve", RING, "--strategy", "best"], 2, "auto or paper, not 'best'"),
     (["solve", RING, "--time-limit", "soon"], 2, "--time-limit takes"),
     (["solve", RING, "--project", "x,q"], 2, "cannot project on 'q'"),
+    (["solve", RING, "--pave", "projection", "--project", ""], 2, "needs projection variables"),
     (["solve", RING, "--no-output", "-o", "p.h5"], 2, "contradicts"),
     (["solve", "missing.mbx"], 2, "missing.mbx: No such file"),
     (["solve", "."], 2, "Is a directory"),
@@ -78,6 +79,18 @@ def test_project_overrides_the_comment():
     result = run("solve", model("cap"), "--project", "v", "--no-output", ranks=2)
     assert result.stderr.count("no box can be proved") == 1
     assert "projected on v(1), v(2), v(3)" in result.stdout
+
+
+def test_a_full_paving_mentions_the_projection_once():
+    def mentions(*arguments, **options):
+        result = run(*arguments, **options)
+        return (result.stdout + result.stderr).count("--pave projection")
+
+    robot = ("solve", model("rr-rrr"))
+    assert mentions(*robot, "--time-limit", 1e-9, status=75, ranks=2) == 1
+    assert mentions("resume", "rr-rrr.h5") == 0
+    for options in (["--quiet"], ["--pave", "solutions"], ["--project", ""]):
+        assert mentions(*robot, "--no-output", *options) == 0
 
 
 def test_threads_follow_the_environment_and_the_cores():
