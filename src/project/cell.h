@@ -51,6 +51,9 @@ typedef struct {
   ivec *intervals; /* three arrays of an entry a column */
 } pv_projector;
 
+/* `pool` has this many rows, four more for each column, and one for each constraint. */
+enum { PV_FIXED_POOL_ROWS = 10 };
+
 enum { PV_ROW_ARRAYS = 6, PV_COLUMN_ARRAYS = 4, PV_REMEMBERED_BLOCKS = 24 };
 
 PV_INLINE vec *pv_row_array(const pv_projector *p, size_t i) {
@@ -171,7 +174,6 @@ void pv_least_squares_solve(const pv_projector *p, const pv_least_squares *probl
 /* witness.c: moves each trial towards a solution for the cell's centre, and sets `flaw`, `hopeful`
  * and perhaps `touched`. */
 void pv_seek_witnesses(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_seek_witnesses);
-size_t pv_witness_rows(const pv_blocks *blocks) PV_PER_ISA(pv_witness_rows);
 
 /* existence.c: sets `proved` and `witness` where each point of the cell has a solution near its
  * trial. */

@@ -21,7 +21,9 @@ bool pv_projector_init(pv_projector *p, const pv_blocks *blocks, const pv_progra
       .intervals = pv_alloc(3 * blocks->most_columns, sizeof(ivec), error)};
   pv_evaluator_init(&p->plain, program, &blocks->model->dag, bits, error);
   pv_evaluator_init(&p->taylor, &taylor->program, &taylor->derived->dag, bits, error);
-  pv_pool_init(&p->pool, (pv_witness_rows(blocks) + 1) / 2, most_cells, error);
+  pv_pool_init(&p->pool,
+               (PV_FIXED_POOL_ROWS + 4 * blocks->most_columns + blocks->most_rows + 1) / 2,
+               most_cells, error);
   pv_pool_init(&p->solved, blocks->most_columns + 1, most_cells, error);
   return pv_ok(error);
 }

@@ -48,9 +48,7 @@ static layout layout_of(size_t columns, size_t hidden, size_t rows) {
   return (layout){point, point + hidden, point + 2 * hidden, point + 2 * hidden + rows};
 }
 
-size_t pv_witness_rows(const pv_blocks *blocks) {
-  return layout_of(blocks->most_columns, blocks->most_hidden, blocks->most_rows).end;
-}
+_Static_assert((int)BOX <= PV_FIXED_POOL_ROWS, "the pool has room");
 
 /* One vector of the pool. */
 typedef struct {
