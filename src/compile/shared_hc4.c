@@ -111,7 +111,9 @@ pv_section pv_compile_shared_hc4(pv_compiler *c, const int *numbers, size_t coun
   for (size_t t = 0; turns && t < count; t++) {
     const pv_constraint constraint = c->model->constraints[numbers ? numbers[t] : (int)t];
     pv_walk_add(&c->walk, c->dag, constraint.left);
+    pv_walk_add(&c->walk, c->dag, constraint.right);
     need(c, constraint.left, (int)t + 1);
+    need(c, constraint.right, (int)t + 1);
     turns[t] = (turn){constraint, c->walk.count, 0};
   }
   find_last_uses(c);

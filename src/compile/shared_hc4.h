@@ -1,4 +1,4 @@
-/* One HC4 pass over several constraints of a normal form, in which they share their nodes. A node
+/* One HC4 pass over several constraints without guards, in which they share their nodes. A node
  * is evaluated before the first constraint that has it, is narrowed by all, and narrows its
  * operands after the last. A term k x is fused with its addition. */
 #ifndef PV_COMPILE_SHARED_HC4_H

@@ -138,6 +138,7 @@ bool pv_taylor_init(pv_taylor *t, const pv_model *model, pv_error *error) {
                    .nodes = pv_alloc((size_t)model->constraint_count, sizeof(pv_form_row), error)};
   if (!t->derived || !t->nodes || !pv_dag_copy(&t->derived->dag, &model->dag)) return false;
   t->derived->n = 2 * model->n;
+  for (int i = 0; i < model->constraint_count; i++) pv_model_add(t->derived, model->constraints[i]);
   for (int i = 0; i < model->constraint_count; i++)
     t->nodes[i].range =
         minus(&t->derived->dag, model->constraints[i].left, model->constraints[i].right);

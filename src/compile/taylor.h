@@ -26,13 +26,13 @@ typedef struct {
 } pv_form_row;
 
 typedef struct {
-  pv_span equations, inequalities; /* of the program's contraction, which has nothing else */
+  pv_span equations, inequalities; /* of the program's contraction */
   pv_form_row *rows;
   pv_slope *slopes;
 } pv_form;
 
 typedef struct {
-  pv_model *derived; /* its graph starts as the model's */
+  pv_model *derived; /* with the model's constraints, and a graph that starts as the model's */
   pv_program program;
   pv_compiler compiler;
   pv_form_row *nodes; /* for each constraint, with nodes in place of slots */

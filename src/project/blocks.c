@@ -1,6 +1,7 @@
 #include "project/blocks.h"
 
 #include "base/alloc.h"
+#include "compile/shared_hc4.h"
 
 /* The work on a block's forms grows with its rows times the square of its columns. Beyond this it
  * would dwarf all else, and the block is left to HC4. */
@@ -123,7 +124,10 @@ static void build_block(builder *b, pv_block *block, int leader) {
   all->most_rows = pv_max_size(all->most_rows, block->rows);
   all->most_entries = pv_max_size(all->most_entries,
                                   block->rows ? (block->rows + block->hidden) * block->columns : 0);
-  for (int over_box = 0; over_box < 2 && all->taylor.derived; over_box++)
+  if (!all->taylor.derived) return;
+  block->hc4 =
+      pv_compile_shared_hc4(&all->taylor.compiler, block->constraints, block->rows, NULL).contract;
+  for (int over_box = 0; over_box < 2; over_box++)
     pv_taylor_compile(&all->taylor, over_box ? &block->over_box : &block->at_point,
                       block->constraints, block->equations, block->rows, b->columns, over_box);
 }

@@ -17,6 +17,7 @@ typedef struct {
   int *constraints; /* the equations, the inequalities, then those that the forms leave out */
   size_t equations, rows, count;
   pv_form at_point, over_box; /* of the first `rows` constraints */
+  pv_span hc4;                /* likewise, in the program of the forms */
 
   bool provable; /* it has a hidden variable to solve for in each equation */
   bool smooth;   /* its forms hold on every box, and cover all of it */

@@ -13,9 +13,9 @@
 
 /* The arrays have an entry for each variable of the model. */
 typedef struct {
-  pv_pair *box;      /* the cell, and the hull of the hidden values that are not refuted */
-  pv_pair *witness;  /* in a proved block the box that holds its solutions; else the best guess */
-  double *influence; /* how much each projection variable stands in the way of a decision */
+  pv_pair *box;     /* the cell, and the hull of the hidden values that are not refuted */
+  pv_pair *witness; /* in a proved block the box that holds its solutions; else the best guess */
+  bool *matters;    /* a projection variable is in a block that is not proved */
   uint32_t proved_blocks; /* a bit for each of the first PV_REMEMBERED_BLOCKS */
   bool refuted, undecided;
 
@@ -147,13 +147,10 @@ PV_INLINE void pv_form_add_row(const pv_projector *p, size_t i, size_t v, vec fa
 pv_lanes pv_inequalities_hold(const pv_projector *p, pv_form_lanes form, size_t count)
     PV_PER_ISA(pv_inequalities_hold);
 
-/* Copies the block's columns between the box of the forms and the model's own program. */
-void pv_copy_columns(const pv_projector *p, pv_slot *to, pv_slot *from, size_t count)
-    PV_PER_ISA(pv_copy_columns);
-
-/* An HC4 pass over the block, on the slots of the model's own program. Returns the lanes that it
- * leaves with no solution. */
+/* An HC4 pass over the block, on the box in the forms' slots. Both return the lanes in which it has
+ * no solution, and the first also narrows it. */
 pv_lanes pv_block_contract(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_contract);
+pv_lanes pv_block_refute(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_refute);
 
 /* least_squares.c */
 

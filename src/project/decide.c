@@ -75,12 +75,12 @@ static void contract(const pv_projector *p, pv_cells open) {
     const size_t count = pv_min_size(open.count - first, PV_GROUP_LANES);
     pv_cell **cells = open.cells + first;
     for (const int *j = block->variables; j != block->variables + block->columns; j++)
-      for (size_t i = 0; i < count; i++) pair_put(p->plain.slots[*j], i, cells[i]->box[*j]);
+      for (size_t i = 0; i < count; i++) pair_put(p->taylor.slots[*j], i, cells[i]->box[*j]);
     const pv_lanes empty = pv_block_contract(p, count);
     for (size_t i = 0; i < count; i++) cells[i]->refuted = empty >> i & 1;
     for (const int *j = block->variables;
          j != block->variables + (p->blocks->universal ? block->shown : block->columns); j++)
-      for (size_t i = 0; i < count; i++) cells[i]->box[*j] = pair_get(p->plain.slots[*j], i);
+      for (size_t i = 0; i < count; i++) cells[i]->box[*j] = pair_get(p->taylor.slots[*j], i);
   }
 }
 
@@ -168,7 +168,7 @@ static void decide_block(pv_projector *p, pv_cells open) {
     cell->undecided |= !cell->proved;
     cell->proved_blocks |= cell->proved ? bit_of(p) : 0;
     for (size_t j = 0; j < block->shown && !cell->proved; j++)
-      cell->influence[block->variables[j]] += 1;
+      cell->matters[block->variables[j]] = true;
   }
 }
 

@@ -40,7 +40,7 @@ ivec *pv_form_offsets(const pv_projector *p, size_t v) {
   return p->intervals;
 }
 
-void pv_copy_columns(const pv_projector *p, pv_slot *to, pv_slot *from, size_t count) {
+static void copy_columns(const pv_projector *p, pv_slot *to, pv_slot *from, size_t count) {
   for (const int *j = p->block->variables; j != p->block->variables + p->block->columns; j++)
     memcpy(to[*j], from[*j], pv_vectors_for(count) * sizeof(ivec));
 }
@@ -49,7 +49,7 @@ void pv_copy_columns(const pv_projector *p, pv_slot *to, pv_slot *from, size_t c
 static pv_lanes certify(const pv_projector *p, size_t first, size_t count) {
   const pv_program *program = p->plain.program;
   pv_lanes hold = pv_first_lanes(count);
-  if (first < p->block->count) pv_copy_columns(p, p->plain.slots, p->taylor.slots, count);
+  if (first < p->block->count) copy_columns(p, p->plain.slots, p->taylor.slots, count);
   for (size_t i = first; i < p->block->count && hold; i++)
     hold &= pv_holding(evaluate_span(&p->plain, &program->certify,
                                      program->sections[p->block->constraints[i]].certify, count));
@@ -77,18 +77,35 @@ pv_lanes pv_inequalities_hold(const pv_projector *p, pv_form_lanes form, size_t 
          (rough ? rough & certify(p, block->equations, count) : 0);
 }
 
-/* Each instruction keeps every value that a solution in the box can give its node. */
-pv_lanes pv_block_contract(const pv_projector *p, size_t count) {
+/* HC4 on a copy of the box in the model's own program, for the block's constraints from `first` on.
+ */
+static pv_lanes contract_copy(const pv_projector *p, size_t first, size_t count) {
   const pv_program *program = p->plain.program;
-  const pv_block *block = p->block;
   pv_lanes empty = ~pv_first_lanes(count);
-  for (size_t i = 0; i < block->count && ~empty; i++)
+  copy_columns(p, p->plain.slots, p->taylor.slots, count);
+  for (size_t i = first; i < p->block->count && ~empty; i++)
     empty |= evaluate_span(&p->plain, &program->contract,
-                           program->sections[block->constraints[i]].contract, count)
+                           program->sections[p->block->constraints[i]].contract, count)
                  .empty;
+  return empty;
+}
+
+pv_lanes pv_block_refute(const pv_projector *p, size_t count) { return contract_copy(p, 0, count); }
+
+/* No solution is lost, since each instruction keeps every value that one can give its node. The
+ * shared pass has instructions that MPFI's interpreter lacks. */
+pv_lanes pv_block_contract(const pv_projector *p, size_t count) {
+  const pv_block *block = p->block;
+  const size_t shared = p->taylor.mpfi ? 0 : block->rows;
+  pv_lanes empty =
+      shared ? evaluate_span(&p->taylor, &p->taylor.program->contract, block->hc4, count).empty : 0;
+  if (shared < block->count) {
+    empty |= contract_copy(p, shared, count);
+    copy_columns(p, p->taylor.slots, p->plain.slots, count);
+  }
   for (size_t j = 0; j < block->columns; j++)
     for (size_t v = 0; pv_column_variable(p, j)->integer && v < pv_vectors_for(count); v++) {
-      ivec *x = &p->plain.slots[block->variables[j]][v];
+      ivec *x = &pv_box_slot(p, j)[v];
       *x = iv_integers(*x);
       empty |= (pv_lanes)mask_bits(iv_is_empty(*x)) << v * PV_LANES;
     }

@@ -58,14 +58,15 @@ void pv_stacks_free(pv_stacks *s) {
   free(s);
 }
 
+static size_t length_of(pv_span span) { return span.end - span.first; }
+
 static size_t budget_of(const pv_projector *p) {
   const pv_block *block = p->block;
-  size_t cost = 1 + block->over_box.inequalities.end - block->over_box.equations.first +
+  size_t cost = 1 + length_of(block->hc4) + length_of(block->over_box.equations) +
+                length_of(block->over_box.inequalities) +
                 block->rows * block->hidden * block->hidden;
-  for (size_t i = 0; i < block->count && !block->smooth; i++) {
-    const pv_span span = p->plain.program->sections[block->constraints[i]].contract;
-    cost += span.end - span.first;
-  }
+  for (size_t i = block->rows; i < block->count; i++)
+    cost += length_of(p->plain.program->sections[block->constraints[i]].contract);
   return pv_max_size(LEAST_PIECES, pv_min_size(MOST_PIECES, OPERATIONS / cost));
 }
 

@@ -5,11 +5,11 @@
 
 /* A piece is stuck when its hidden variables move the deciding constraint by less than this share
  * of what the cell does. Lower decides cells nearer to the border, in longer searches. */
-#define STUCK_SHARE 0.5
+#define STUCK_SHARE 0.3
 
 /* In choosing where to split, a variable that moves no constraint at the centre still counts this
  * much, beside one that moves one by itself: it may be at the top of a fold. */
-#define LEAST_INFLUENCE 0.1
+#define LEAST_INFLUENCE 0.05
 
 #define TINY 0x1p-400
 
@@ -105,8 +105,7 @@ PV_INLINE vec choose_column(const judge *s) {
     for (size_t i = 0; i < block->rows; i++)
       influence = vec_fma(vec_abs(s->p->slopes[i * block->columns + j]), s->spreads[i], influence);
     const vec relative = iv_width(y) / scale;
-    const vec score = relative * vec_fma(vec_min(influence * s->radii[j], vec_set(1)), vec_set(1),
-                                         vec_set(LEAST_INFLUENCE));
+    const vec score = relative * (vec_min(influence * s->radii[j], vec_set(1)) + LEAST_INFLUENCE);
     choice = vec_select(vec_lt(best, score), vec_set((double)a), choice);
     best = vec_max(score, best);
   }
@@ -157,22 +156,16 @@ PV_INLINE finding seek_counterexample(const judge *s, mask *none) {
   return result;
 }
 
-/* HC4 sees what the forms cannot: guards, integers, and where an operation is undefined. With
- * universal variables the values that it would cut away are the ones of interest. */
-static pv_lanes contract(const pv_projector *p, size_t count) {
-  pv_copy_columns(p, p->plain.slots, p->taylor.slots, count);
-  const pv_lanes empty = pv_block_contract(p, count);
-  for (size_t j = p->block->shown; j < p->block->columns && !p->blocks->universal; j++)
-    memcpy(pv_box_slot(p, j), p->plain.slots[p->block->variables[j]],
-           pv_vectors_for(count) * sizeof(ivec));
-  return empty;
-}
-
 void pv_judge_pieces(const pv_projector *p, size_t count, pv_pieces *result) {
   const pv_block *block = p->block;
   const bool universal = p->blocks->universal;
   const size_t vectors = pv_vectors_for(count);
-  pv_lanes fails = block->smooth ? 0 : contract(p, count);
+  /* With universal variables, the values that HC4 would cut away are the ones of interest. It then
+   * only serves to see what the forms cannot: guards, kinks, and where an operation is undefined.
+   */
+  pv_lanes fails = !universal      ? pv_block_contract(p, count)
+                   : block->smooth ? 0
+                                   : pv_block_refute(p, count);
   for (size_t j = 0; j < block->columns; j++)
     for (size_t v = 0; v < vectors; v++)
       pv_centre_slot(p, j)[v] = iv_point(iv_centre(pv_box_slot(p, j)[v]));

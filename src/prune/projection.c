@@ -8,7 +8,8 @@ typedef struct {
   pv_projector projector;
   pv_cell *cells;
   pv_pair *intervals;
-  double *numbers;
+  double *trials;
+  bool *flags;
 } workspace;
 
 static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
@@ -28,7 +29,8 @@ static void *create(const pv_plan *plan, const void *blocks, pv_error *error) {
   if (!w) return NULL;
   *w = (workspace){.cells = pv_alloc(most, sizeof(pv_cell), error),
                    .intervals = pv_alloc(2 * most * n, sizeof(pv_pair), error),
-                   .numbers = pv_alloc(2 * most * n, sizeof(double), error)};
+                   .trials = pv_alloc(most * n, sizeof(double), error),
+                   .flags = pv_alloc(most * n, sizeof(bool), error)};
   pv_projector_init(&w->projector, blocks, &plan->program, plan->settings.precision, most, error);
   return w;
 }
@@ -38,7 +40,8 @@ static void destroy(void *own) {
   pv_projector_clear(&w->projector);
   free(w->cells);
   free(w->intervals);
-  free(w->numbers);
+  free(w->trials);
+  free(w->flags);
   free(w);
 }
 
@@ -53,8 +56,8 @@ static void load_cell(const pv_batch *b, const workspace *w, size_t column) {
   pv_cell *cell = &w->cells[column];
   *cell = (pv_cell){.box = w->intervals + 2 * column * n,
                     .witness = w->intervals + (2 * column + 1) * n,
-                    .trial = w->numbers + 2 * column * n,
-                    .influence = w->numbers + (2 * column + 1) * n,
+                    .trial = w->trials + column * n,
+                    .matters = w->flags + column * n,
                     .proved_blocks = state_at(b, column).proved_blocks};
   for (size_t j = 0; j < n; j++) {
     const pv_variable *v = &b->plan->model->variables[j];
@@ -68,7 +71,7 @@ static void load_cell(const pv_batch *b, const workspace *w, size_t column) {
                            ? given
                            : pair_point(v->integer ? pv_larger(floor(pair_centre(given)), -own.nlo)
                                                    : pair_centre(given));
-    cell->influence[j] = 0;
+    cell->matters[j] = false;
   }
 }
 
@@ -102,7 +105,7 @@ static void add_undecided(const pv_batch *b, const pv_cell *cell, pv_state state
   write_columns(model, box, cell->box, true);
   write_columns(model, box, cell->box, false);
   for (int j = 0; j < model->n; j++) {
-    b->roles[j] = cell->influence[j] > 0 ? 0 : PV_IDLE;
+    b->roles[j] = cell->matters[j] ? 0 : PV_IDLE;
     if (b->roles[j] || !pv_is_wide(&how, j, box[j], box[model->n + j])) continue;
     const double score =
         pair_width(cell->box[j]) / b->plan->tolerances[state.level * model->n + j].absolute;
