@@ -24,6 +24,7 @@ typedef enum {
   PV_DIV,
   PV_POWI, /* a^b, where b is an exact integer, 0 <= b <= PV_MAX_EXPONENT; a^0 is 1 */
   PV_POWR, /* a^b for a >= 0, where b is a positive constant */
+  PV_POW,  /* a^b for any b: PV_POWI or its inverse at an integer b, else a > 0, or a = 0 < b */
   PV_MIN,
   PV_MAX,
   PV_ATAN2,

@@ -142,6 +142,7 @@ static pv_regularity evaluate(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b
   case PV_POWI: integer_power(z, a, mpfr_get_ui(&b->left, MPFR_RNDN)); return PV_SMOOTH;
   case PV_DIV: return divide(z, a, b);
   case PV_POWR: return real_power(z, a, b);
+  case PV_POW: return pv_precise_power(z, a, b);
   case PV_MIN:
   case PV_MAX: return extremum(op, z, a, b);
   case PV_FLOOR: return steps(mpfr_rint_floor, z, a);

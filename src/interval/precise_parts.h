@@ -6,6 +6,10 @@
 
 pv_regularity pv_precise_atan2(mpfi_ptr z, mpfi_srcptr y, mpfi_srcptr x);
 
+/* PV_POW, forward and reverse. */
+pv_regularity pv_precise_power(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b);
+bool pv_precise_power_reverse(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b);
+
 /* PV_SINC, PV_ATANHC or PV_ATANHCCC. */
 pv_regularity pv_precise_quotient(pv_op op, mpfi_ptr z, mpfi_srcptr a);
 

@@ -229,6 +229,7 @@ static bool reverse(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr
   case PV_SQR: return reverse_integer_power(x, z, 2, work);
   case PV_POWI: return reverse_integer_power(x, z, mpfr_get_ui(&b->left, MPFR_RNDN), work);
   case PV_POWR: return reverse_real_power(x, z, b, work);
+  case PV_POW: return pv_precise_power_reverse(x, z, b);
   case PV_MIN:
   case PV_MAX: return reverse_extremum(op, x, z, b, work);
   case PV_FLOOR:

@@ -85,6 +85,7 @@ static void fold(const pv_dag *dag, pv_node *node) {
   const pv_node *a = node->a == PV_NO_NODE ? NULL : &dag->nodes[node->a];
   const pv_node *b = node->b == PV_NO_NODE ? NULL : &dag->nodes[node->b];
   node->uncertain = node->kind == PV_NODE_RANGE || (a && a->uncertain) || (b && b->uncertain);
+  node->varying = node->kind == PV_NODE_VARIABLE || (a && a->varying) || (b && b->varying);
   node->continuous |= (a && a->continuous) || (b && b->continuous);
   if (node->kind == PV_NODE_VARIABLE || (a && !a->precise) || (b && !b->precise)) return;
   mpfi_ptr z = node->precise = pv_alloc(1, sizeof *z, dag->error);
@@ -195,6 +196,11 @@ int pv_dag_range(pv_dag *dag, int a, int b) {
   return intern(dag, (pv_node){.kind = PV_NODE_RANGE, .a = a, .b = b});
 }
 
+int pv_dag_hull(pv_dag *dag, pv_interval hull) {
+  const int lower = isinf(hull.lo) ? PV_NO_NODE : pv_dag_double(dag, hull.lo);
+  return pv_dag_range(dag, lower, isinf(hull.hi) ? PV_NO_NODE : pv_dag_double(dag, hull.hi));
+}
+
 int pv_dag_adopt(pv_dag *dag, const pv_node *constant) {
   if (constant->kind == PV_NODE_INTEGER) return pv_dag_integer(dag, constant->value.lo);
   const int index = pv_dag_range(dag, PV_NO_NODE, PV_NO_NODE);
@@ -235,21 +241,11 @@ int pv_dag_integer_power(pv_dag *dag, int a, long n) {
   return pv_dag_binary(dag, PV_POWI, a, pv_dag_integer(dag, (double)n));
 }
 
-int pv_dag_step(pv_dag *dag, int a) {
-  return pv_dag_binary(dag, PV_MAX, pv_dag_unary(dag, PV_SIGN, a), PV_ZERO);
+int pv_dag_positive_power(pv_dag *dag, int a, int b) {
+  const int logarithm = pv_dag_unary(dag, PV_LOG, a);
+  return pv_dag_unary(dag, PV_EXP, pv_dag_binary(dag, PV_MUL, b, logarithm));
 }
 
-int pv_dag_end(pv_dag *dag, int constant, bool upper) {
-  while (constant != PV_NO_NODE && dag->nodes[constant].kind == PV_NODE_RANGE)
-    constant = upper ? dag->nodes[constant].b : dag->nodes[constant].a;
-  if (constant == PV_NO_NODE || !dag->nodes[constant].uncertain) return constant;
-  /* Arithmetic on intervals: its end is known to within the doubles on either side. */
-  mpfi_srcptr value = dag->nodes[constant].precise;
-  mpfr_srcptr end = upper ? &value->right : &value->left;
-  const double below = mpfr_get_d(end, MPFR_RNDD), above = mpfr_get_d(end, MPFR_RNDU);
-  if (mpfr_inf_p(end)) return PV_NO_NODE;
-  const int from = isinf(below) ? PV_NO_NODE : pv_dag_double(dag, below);
-  return below == above
-             ? from
-             : pv_dag_range(dag, from, isinf(above) ? PV_NO_NODE : pv_dag_double(dag, above));
+int pv_dag_step(pv_dag *dag, int a) {
+  return pv_dag_binary(dag, PV_MAX, pv_dag_unary(dag, PV_SIGN, a), PV_ZERO);
 }

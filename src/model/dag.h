@@ -35,6 +35,8 @@ typedef struct {
   int a, b;          /* operands, or PV_NO_NODE */
   int variable;      /* of PV_NODE_VARIABLE */
   bool uncertain;    /* it depends on a range */
+  bool named;        /* the model has given it a name */
+  bool varying;      /* it depends on a variable */
   bool continuous;   /* it depends on a variable that is not an integer */
   char *text;        /* of PV_NODE_DECIMAL */
   mpfi_ptr precise;  /* encloses a constant; NULL unless the node is one, and certainly defined */
@@ -65,6 +67,9 @@ int pv_dag_pi(pv_dag *dag);
 /* Each call makes a new unknown. a and b are constants or PV_NO_NODE, and in order. */
 int pv_dag_range(pv_dag *dag, int a, int b);
 
+/* A new unknown between two doubles, which may be infinite. */
+int pv_dag_hull(pv_dag *dag, pv_interval hull);
+
 /* The value of a constant of another graph, as a new unknown unless it is an integer. */
 int pv_dag_adopt(pv_dag *dag, const pv_node *constant);
 
@@ -74,11 +79,11 @@ int pv_dag_binary(pv_dag *dag, pv_op op, int a, int b);
 /* a^n, for |n| <= PV_MAX_EXPONENT. */
 int pv_dag_integer_power(pv_dag *dag, int a, long n);
 
+/* exp(b ln a). */
+int pv_dag_positive_power(pv_dag *dag, int a, int b);
+
 /* 1 where a > 0, and 0 elsewhere. */
 int pv_dag_step(pv_dag *dag, int a);
-
-/* The lower or the upper end of a constant, or PV_NO_NODE if that is infinite. */
-int pv_dag_end(pv_dag *dag, int constant, bool upper);
 
 /* Encloses a leaf that is a constant, or a range, at the precision of z. `a` and `b` enclose its
  * operands, and are NULL where it has none. */

@@ -55,7 +55,8 @@ static int by_first(pv_dag *dag, int z) {
   case PV_SQR: return times(dag, pv_dag_integer(dag, 2), a);
   case PV_POWI:
     return times(dag, b, pv_dag_integer_power(dag, a, (long)dag->nodes[b].value.lo - 1));
-  case PV_POWR: {
+  case PV_POWR:
+  case PV_POW: {
     const int exponent = times(dag, minus(dag, b, PV_ONE), pv_dag_unary(dag, PV_LOG, a));
     return times(dag, b, pv_dag_unary(dag, PV_EXP, exponent));
   }
@@ -92,18 +93,58 @@ static int by_first(pv_dag *dag, int z) {
   }
 }
 
-/* The same by its second operand. An exponent is a constant, so it never comes here. */
+/* The same by its second operand. The exponents of PV_POWI and PV_POWR are constants, and never
+ * come here. */
 static int by_second(pv_dag *dag, int z) {
   const pv_node node = dag->nodes[z];
   switch (node.op) {
   case PV_SUB: return negative(dag, PV_ONE);
   case PV_MUL: return node.a;
+  case PV_POW: return times(dag, z, pv_dag_unary(dag, PV_LOG, node.a));
   case PV_MAX:
   case PV_MIN: return minus(dag, PV_ONE, by_first(dag, z));
   case PV_ATAN2: return negative(dag, over(dag, node.a, squared_radius(dag, node.a, node.b)));
   case PV_DIV: return negative(dag, over(dag, node.a, square(dag, node.b)));
   default: return PV_ONE;
   }
+}
+
+/* b a^(b - 1). Where b is 0 the exponent is taken as 0 too, so that the base may be. */
+static int power_slope_at_any_base(pv_dag *dag, pv_node node) {
+  const int a = node.a, b = node.b;
+  const int one = pv_dag_unary(dag, PV_ABS, pv_dag_unary(dag, PV_SIGN, b));
+  const int exponent = minus(dag, b, one);
+  if (dag->nodes[b].uncertain || !pv_dag_is_constant(dag, b))
+    return times(dag, b, pv_dag_binary(dag, PV_POW, a, exponent));
+  return times(dag, b,
+               pv_dag_sign(dag, exponent) > 0 ? pv_dag_binary(dag, PV_POWR, a, exponent)
+                                              : pv_dag_positive_power(dag, a, exponent));
+}
+
+/* The slope of sinc, atanhc or atanhccc is a quotient by a, and at a = 0 both its numerator and the
+ * true slope are 0. So there the divisor becomes 1. The last term is 0 everywhere, but makes the
+ * derivatives of even order, which the quotient would get wrong, unknown at 0. */
+static int quotient_slope_through_zero(pv_dag *dag, int z) {
+  const pv_node quotient = dag->nodes[by_first(dag, z)];
+  const int a = dag->nodes[z].a;
+  const int at_zero = minus(dag, PV_ONE, pv_dag_unary(dag, PV_ABS, pv_dag_unary(dag, PV_SIGN, a)));
+  const int slope = over(dag, quotient.a, plus(dag, a, at_zero));
+  const int odd = pv_dag_binary(dag, PV_MUL, at_zero, pv_dag_unary(dag, PV_SIN, a));
+  return plus(dag, slope,
+              pv_dag_binary(dag, PV_MUL, pv_dag_range(dag, PV_NO_NODE, PV_NO_NODE), odd));
+}
+
+/* Some formulas of by_first are undefined at points where the operation has a derivative. A proof
+ * can do without those points, but a constraint with `diff` would lose its solutions there. */
+static int by_first_everywhere(pv_model *model, int z) {
+  pv_dag *dag = &model->dag;
+  const pv_node node = dag->nodes[z];
+  const bool power = node.op == PV_POWR || node.op == PV_POW;
+  if (!power && node.op != PV_SINC && node.op != PV_ATANHC && node.op != PV_ATANHCCC)
+    return by_first(dag, z);
+  const pv_interval operand = pv_model_range(model, node.a);
+  if (operand.lo > 0 || (!power && operand.hi < 0)) return by_first(dag, z);
+  return power ? power_slope_at_any_base(dag, node) : quotient_slope_through_zero(dag, z);
 }
 
 int pv_dag_times(pv_dag *dag, int a, int b) { return times(dag, a, b); }
@@ -114,6 +155,7 @@ int pv_dag_slope(pv_dag *dag, int operation, bool second) {
 
 typedef struct {
   pv_dag *dag;
+  pv_model *written; /* if the derivative will be part of this model's constraints; else NULL */
   pv_walk walk;
   int *adjoints; /* for each node, the root's derivative by it; PV_ZERO between passes */
   size_t work;
@@ -132,9 +174,11 @@ static void end_backward(backward_pass *s) {
   free(s->adjoints);
 }
 
-static void pass_down(backward_pass *s, int z, int operand, int (*derivative)(pv_dag *, int)) {
+static void pass_down(backward_pass *s, int z, int operand, bool second) {
   if (operand == PV_NO_NODE || pv_dag_is_constant(s->dag, operand)) return;
-  const int term = times(s->dag, s->adjoints[z], derivative(s->dag, z));
+  const int slope =
+      s->written && !second ? by_first_everywhere(s->written, z) : pv_dag_slope(s->dag, z, second);
+  const int term = times(s->dag, s->adjoints[z], slope);
   s->repeats |= s->adjoints[operand] != PV_ZERO;
   s->adjoints[operand] = plus(s->dag, s->adjoints[operand], term);
 }
@@ -153,8 +197,8 @@ static void differentiate(backward_pass *s, int root, int equation) {
     const int z = s->walk.order[i];
     const pv_node node = dag->nodes[z];
     if (pv_is_computed(&node)) {
-      pass_down(s, z, node.a, by_first);
-      pass_down(s, z, node.b, by_second);
+      pass_down(s, z, node.a, false);
+      pass_down(s, z, node.b, true);
     } else if (node.kind == PV_NODE_VARIABLE && s->adjoints[z] != PV_ZERO &&
                pv_reserve(&s->partials, &s->capacity, s->count + 1, sizeof(pv_partial),
                           dag->error)) {
@@ -164,11 +208,15 @@ static void differentiate(backward_pass *s, int root, int equation) {
   }
 }
 
-int pv_dag_derivative(pv_dag *dag, int node, int variable) {
+int pv_model_derivative(pv_model *model, int node, int variable) {
+  pv_dag *dag = &model->dag;
   backward_pass s;
   int derivative = PV_ZERO;
   bool total = true;
-  if (start_backward(&s, dag)) differentiate(&s, node, 0);
+  if (start_backward(&s, dag)) {
+    s.written = model;
+    differentiate(&s, node, 0);
+  }
   for (size_t i = 0; i < s.count; i++)
     if (s.partials[i].variable == dag->nodes[variable].variable) derivative = s.partials[i].node;
   for (size_t i = 0; i < s.walk.count; i++) total &= !pv_may_be_rough(&dag->nodes[s.walk.order[i]]);

@@ -4,6 +4,11 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "interval/precise.h"
+
+/* The operations that pv_model_range evaluates. More would bound larger expressions, but each
+ * power of a model may ask. */
+enum { MOST_RANGE_OPERATIONS = 256 };
 
 pv_model *pv_model_blank(pv_error *error) {
   pv_model *model = pv_alloc(1, sizeof *model, error);
@@ -76,6 +81,23 @@ bool pv_model_mark(pv_model *model, pv_mark mark, const char *names, size_t leng
     count++;
   }
   return count > 0 || PV_FAIL(error, PV_BAD_INPUT, "%s names no variable", mark_words[mark].list);
+}
+
+static pv_interval range_within(const pv_model *model, int index, int *budget) {
+  const pv_interval entire = {-INFINITY, INFINITY};
+  const pv_node *node = &model->dag.nodes[index];
+  if (node->precise) return node->value;
+  if (node->kind == PV_NODE_VARIABLE)
+    return node->variable < 0 ? entire : model->variables[node->variable].domain;
+  if (--*budget < 0) return entire;
+  const pv_interval a = range_within(model, node->a, budget);
+  const pv_interval b = node->b == PV_NO_NODE ? a : range_within(model, node->b, budget);
+  pv_interval z;
+  return pv_scalar_forward(node->op, &z, a, b) == PV_NOWHERE ? entire : z;
+}
+
+pv_interval pv_model_range(const pv_model *model, int node) {
+  return range_within(model, node, &(int){MOST_RANGE_OPERATIONS});
 }
 
 bool pv_model_has_roots(const pv_model *model) {

@@ -109,8 +109,12 @@ bool pv_model_check_periods(const pv_model *model, pv_error *error);
  * smooth. */
 bool pv_model_differentiate(pv_model *model, pv_error *error);
 
-/* The derivative of one node by a variable's, defined where the node is. */
-int pv_dag_derivative(pv_dag *dag, int node, int variable);
+/* Encloses a node's values on the initial box, roughly. */
+pv_interval pv_model_range(const pv_model *model, int node);
+
+/* The derivative of one node by a variable's, as `diff` means it: by the chain rule, and defined
+ * where the node and the derivative of each of its operations are. */
+int pv_model_derivative(pv_model *model, int node, int variable);
 
 /* Like `residuals` and `partials`, these three hold wherever the operations concerned are smooth.
  */

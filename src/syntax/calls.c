@@ -51,10 +51,10 @@ static pv_value chi(pv_parser *p, const call *c, pv_op op) {
 static pv_value end_of(pv_parser *p, const call *c, pv_op op) {
   const int interval = argument(p, c, 0);
   if (pv_dag_is_constant(p->dag, interval)) {
-    const int first = pv_dag_end(p->dag, interval, op == PV_MAX),
-              second = pv_dag_end(p->dag, interval, op != PV_MIN);
+    const pv_ends ends = pv_ends_of_set(p->dag, interval);
+    const int first = op == PV_MAX ? ends.upper : ends.lower,
+              second = op == PV_MIN ? ends.lower : ends.upper;
     if (first == second && first != PV_NO_NODE) return pv_scalar(first);
-    if (op != PV_ADD && first != PV_NO_NODE) return pv_scalar(first);
     if (first != PV_NO_NODE && second != PV_NO_NODE) {
       const int sum = pv_dag_binary(p->dag, PV_ADD, first, second);
       return pv_scalar(pv_dag_binary(p->dag, PV_DIV, sum, pv_dag_integer(p->dag, 2)));
@@ -101,7 +101,7 @@ static pv_value differentiate(pv_parser *p, const call *c, pv_op op) {
     if (p->dag->nodes[variable].kind != PV_NODE_VARIABLE)
       pv_lexer_fail(&p->lexer, c->name, "'diff' differentiates by variables only");
     pv_lexer_charge(&p->lexer, p->dag->count / 4);
-    pv_value_set(p, &z, i, pv_dag_derivative(p->dag, pv_cell(p, e, i / by.columns), variable));
+    pv_value_set(p, &z, i, pv_model_derivative(p->model, pv_cell(p, e, i / by.columns), variable));
   }
   return z;
 }

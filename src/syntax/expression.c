@@ -60,18 +60,25 @@ pv_value pv_parse_shape(pv_parser *p) {
   return pv_parser_ok(p) ? (pv_value){sizes[0], sizes[1], 0} : pv_scalar(PV_ZERO);
 }
 
-/* An integer exponent admits negative bases and any other does not, so the kind must be certain. */
+/* An integer exponent admits negative bases and any other does not, so the kind of a known one must
+ * be certain. An unknown one has the kind of each of its values, which PV_POW follows. The simpler
+ * forms serve where they agree with it on the whole initial box. */
 int pv_parser_power(pv_parser *p, pv_token at, int base, int exponent) {
   pv_dag *dag = p->dag;
   const pv_node y = dag->nodes[exponent];
   if (y.kind == PV_NODE_INTEGER && fabs(y.value.lo) <= PV_MAX_EXPONENT)
     return pv_dag_integer_power(dag, base, (long)y.value.lo);
-  if (y.precise && !y.uncertain && ceil(y.value.lo) <= y.value.hi)
-    pv_lexer_fail(&p->lexer, at,
-                  "an exponent that may be an integer must be exactly one, at most 10^9");
-  if (y.precise && y.value.lo > 0) return pv_dag_binary(dag, PV_POWR, base, exponent);
-  const int logarithm = pv_dag_unary(dag, PV_LOG, base);
-  return pv_dag_unary(dag, PV_EXP, pv_dag_binary(dag, PV_MUL, exponent, logarithm));
+  if (y.varying) return pv_dag_positive_power(dag, base, exponent);
+  const bool positive = y.precise && y.value.lo > 0;
+  if (!y.precise || ceil(y.value.lo) <= y.value.hi) {
+    if (y.precise && !y.uncertain)
+      pv_lexer_fail(&p->lexer, at,
+                    "an exponent that may be an integer must be exactly one, at most 10^9");
+    const double least = pv_model_range(p->model, base).lo;
+    if (least < 0 || (least == 0 && !positive)) return pv_dag_binary(dag, PV_POW, base, exponent);
+  }
+  return positive ? pv_dag_binary(dag, PV_POWR, base, exponent)
+                  : pv_dag_positive_power(dag, base, exponent);
 }
 
 static bool is_infinity(const pv_parser *p, pv_token token) {

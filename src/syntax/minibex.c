@@ -30,8 +30,8 @@ static void parse_constant(pv_parser *p) {
   for (int i = 1;
        pv_value_size(given) == 1 && i < pv_value_size(value) && p->dag->nodes[given.at].uncertain;
        i++) {
-    const int lower = pv_dag_end(p->dag, given.at, false);
-    pv_value_set(p, &value, i, pv_dag_range(p->dag, lower, pv_dag_end(p->dag, given.at, true)));
+    const pv_ends ends = pv_ends_of_set(p->dag, given.at);
+    pv_value_set(p, &value, i, pv_dag_range(p->dag, ends.lower, ends.upper));
   }
   pv_parser_declare(p, (pv_symbol){.name = name, .value = value});
   pv_lexer_expect(&p->lexer, ';', "';'");

@@ -34,6 +34,11 @@ void pv_parser_declare(pv_parser *p, pv_symbol symbol) {
     pv_lexer_fail(&p->lexer, symbol.name, "'%.*s' is already declared", PV_QUOTE(symbol.name));
   else if (pv_parser_ok(p))
     pv_symbols_push(&p->symbols, symbol, p->lexer.error);
+  /* The cells of a matrix that is passed to a function are not gone through at every call. */
+  const int cells = pv_value_size(symbol.value);
+  if (cells > 1 && p->symbols.frame) return;
+  pv_lexer_charge(&p->lexer, (size_t)cells / 4);
+  for (int i = 0; i < cells; i++) p->dag->nodes[pv_cell(p, symbol.value, i)].named = true;
 }
 
 size_t pv_parser_iterate(pv_parser *p, pv_token name, int value) {
@@ -63,8 +68,36 @@ bool pv_parser_nest(pv_parser *p) {
   return pv_parser_ok(p);
 }
 
+static void add_bounds(pv_parser *p, pv_token at, int node, pv_ends ends, int guard) {
+  if (ends.lower != PV_NO_NODE)
+    pv_parser_add_constraint(p, at, (pv_constraint){ends.lower, node, PV_AT_MOST, guard});
+  if (ends.upper != PV_NO_NODE)
+    pv_parser_add_constraint(p, at, (pv_constraint){node, ends.upper, PV_AT_MOST, guard});
+}
+
+/* Gives the variable a domain with known ends, and returns the ends that this does not enforce. */
+static pv_ends settle_domain(pv_dag *dag, pv_variable *v) {
+  pv_ends ends = pv_ends_of_set(dag, v->domain_node);
+  const pv_node domain = dag->nodes[v->domain_node];
+  if (pv_ends_are_certain(dag, ends)) {
+    if (domain.uncertain && domain.kind != PV_NODE_RANGE)
+      v->domain_node = pv_dag_range(dag, ends.lower, ends.upper);
+    ends = (pv_ends){PV_NO_NODE, PV_NO_NODE};
+  } else {
+    v->domain_node = pv_dag_hull(dag, domain.value);
+    if (v->confined) ends = (pv_ends){PV_NO_NODE, PV_NO_NODE};
+    v->confined = true;
+  }
+  v->domain = dag->nodes[v->domain_node].value;
+  if (v->integer) v->domain = (pv_interval){ceil(v->domain.lo) + 0.0, floor(v->domain.hi) + 0.0};
+  return ends;
+}
+
 int pv_parser_add_variable(pv_parser *p, pv_token at, pv_variable variable) {
   pv_model *model = p->model;
+  const pv_ends unknown = settle_domain(p->dag, &variable);
+  if (variable.domain.lo > variable.domain.hi)
+    pv_lexer_fail(&p->lexer, at, "the domain of '%.*s' holds no integer", PV_QUOTE(at));
   if (model->n == PV_MAX_VARIABLES)
     pv_lexer_fail(&p->lexer, at, "the model has more than %d variables", PV_MAX_VARIABLES);
   pv_lexer_charge(&p->lexer, at.length);
@@ -74,7 +107,9 @@ int pv_parser_add_variable(pv_parser *p, pv_token at, pv_variable variable) {
     return PV_ZERO;
   }
   model->variables[model->n] = variable;
-  return pv_dag_variable(p->dag, model->n++, variable.integer);
+  const int node = pv_dag_variable(p->dag, model->n++, variable.integer);
+  add_bounds(p, at, node, unknown, PV_NO_NODE);
+  return node;
 }
 
 void pv_parser_add_constraint(pv_parser *p, pv_token at, pv_constraint constraint) {
@@ -88,13 +123,10 @@ void pv_parser_add_constraint(pv_parser *p, pv_token at, pv_constraint constrain
 }
 
 void pv_parser_add_membership(pv_parser *p, pv_token at, int node, int interval, int guard) {
-  const int lower = pv_dag_end(p->dag, interval, false), upper = pv_dag_end(p->dag, interval, true);
-  if (lower != PV_NO_NODE)
-    pv_parser_add_constraint(p, at, (pv_constraint){lower, node, PV_AT_MOST, guard});
-  if (upper != PV_NO_NODE)
-    pv_parser_add_constraint(p, at, (pv_constraint){node, upper, PV_AT_MOST, guard});
+  const pv_ends ends = pv_ends_of_set(p->dag, interval);
+  add_bounds(p, at, node, ends, guard);
   /* The whole line still asks that the expression be defined. */
-  if (lower == PV_NO_NODE && upper == PV_NO_NODE)
+  if (ends.lower == PV_NO_NODE && ends.upper == PV_NO_NODE)
     pv_parser_add_constraint(
         p, at,
         (pv_constraint){pv_dag_binary(p->dag, PV_MUL, PV_ZERO, node), PV_ONE, PV_AT_MOST, guard});

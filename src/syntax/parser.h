@@ -6,6 +6,7 @@
 #ifndef PV_SYNTAX_PARSER_H
 #define PV_SYNTAX_PARSER_H
 
+#include "model/ends.h"
 #include "syntax/symbols.h"
 
 enum { PV_MAX_NESTING = 2000 };
@@ -37,7 +38,8 @@ void pv_parser_leave(pv_parser *p, size_t scope);
 /* Counts one more level of nesting, or fails. After a success the caller counts it off again. */
 bool pv_parser_nest(pv_parser *p);
 
-/* Takes over the variable's name, and returns its node. */
+/* Takes over the variable's name, and returns its node. Where an end of the domain is unknown, the
+ * variable gets the hull as its domain, and constraints that keep it between the true ends. */
 int pv_parser_add_variable(pv_parser *p, pv_token at, pv_variable variable);
 void pv_parser_add_constraint(pv_parser *p, pv_token at, pv_constraint constraint);
 

@@ -37,7 +37,8 @@ static int binding_of(const pv_node *node) {
   case PV_DIV: return PRODUCT;
   case PV_SQR:
   case PV_POWI:
-  case PV_POWR: return POWER;
+  case PV_POWR:
+  case PV_POW: return POWER;
   default: return ATOM;
   }
 }
@@ -46,8 +47,9 @@ static void print_operand(const printer *p, int index, int binding);
 
 static void print_operation(const printer *p, const pv_node *node) {
   static const char *const spellings[PV_OPS] = {
-      [PV_ADD] = " + ", [PV_SUB] = " - ", [PV_MUL] = "*",   [PV_DIV] = "/",   [PV_POWI] = "^",
-      [PV_POWR] = "^",  [PV_NEG] = "-",   [PV_MIN] = "min", [PV_MAX] = "max", [PV_ATAN2] = "atan2",
+      [PV_ADD] = " + ", [PV_SUB] = " - ", [PV_MUL] = "*",       [PV_DIV] = "/",
+      [PV_POWI] = "^",  [PV_POWR] = "^",  [PV_POW] = "^",       [PV_NEG] = "-",
+      [PV_MIN] = "min", [PV_MAX] = "max", [PV_ATAN2] = "atan2",
 #define X(id, name) [PV_##id] = (name),
       PV_FUNCTIONS(X)
 #undef X

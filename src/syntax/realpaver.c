@@ -14,9 +14,9 @@ static int smaller(pv_dag *dag, int a, int b) {
   return a == PV_NO_NODE ? b : pv_dag_binary(dag, PV_MIN, a, b);
 }
 
-/* An expression that is at most 0 exactly where `node` is in a constant interval. */
-static int distance(pv_dag *dag, int node, int interval) {
-  const int lower = pv_dag_end(dag, interval, false), upper = pv_dag_end(dag, interval, true);
+/* An expression that is at most 0 exactly where `node` is between two ends. */
+static int distance(pv_dag *dag, int node, pv_ends ends) {
+  const int lower = ends.lower, upper = ends.upper;
   const int below = lower == PV_NO_NODE ? lower : pv_dag_binary(dag, PV_SUB, lower, node);
   const int outside =
       larger(dag, below, upper == PV_NO_NODE ? upper : pv_dag_binary(dag, PV_SUB, node, upper));
@@ -43,11 +43,11 @@ static int parse_union(pv_parser *p, int variable) {
   bool below = false, above = false, discrete = true;
   pv_lexer_expect(&p->lexer, '{', "'{'");
   do {
-    const int member = pv_parse_constant(p, "a member of a domain");
-    const int from = pv_dag_end(p->dag, member, false), to = pv_dag_end(p->dag, member, true);
+    const pv_ends member = pv_ends_of_member(p->dag, pv_parse_constant(p, "a member of a domain"));
+    const int from = member.lower, to = member.upper;
     below |= from == PV_NO_NODE;
     above |= to == PV_NO_NODE;
-    discrete &= from == to;
+    discrete &= from == to && pv_ends_are_certain(p->dag, member);
     lower = below ? PV_NO_NODE : smaller(p->dag, lower, from);
     upper = above ? PV_NO_NODE : larger(p->dag, upper, to);
     if (variable != PV_NO_NODE)
@@ -66,16 +66,6 @@ static int parse_tolerance(pv_parser *p, double most) {
   if (p->dag->nodes[node].value.lo < 0 || p->dag->nodes[node].value.hi > most)
     pv_lexer_fail(&p->lexer, at, "tolerances are not negative, and the relative one is at most 1");
   return node;
-}
-
-static int add_variable(pv_parser *p, pv_token at, char *name, pv_variable variable) {
-  variable.name = name;
-  if (variable.integer)
-    variable.domain =
-        (pv_interval){ceil(variable.domain.lo) + 0.0, floor(variable.domain.hi) + 0.0};
-  if (variable.domain.lo > variable.domain.hi)
-    pv_lexer_fail(&p->lexer, at, "the domain of '%.*s' holds no integer", PV_QUOTE(at));
-  return pv_parser_add_variable(p, at, variable);
 }
 
 static pv_variable binary_variable(pv_dag *dag) {
@@ -108,8 +98,8 @@ static void parse_variable(pv_parser *p, pv_token name) {
       pv_lexer_expect(lexer, ')', "')'");
     }
   }
-  const int node =
-      add_variable(p, name, pv_format(lexer->error, "%.*s", (int)name.length, name.text), variable);
+  variable.name = pv_format(lexer->error, "%.*s", (int)name.length, name.text);
+  const int node = pv_parser_add_variable(p, name, variable);
   if (members.text) {
     pv_lexer_return(lexer, members);
     parse_union(p, node);
@@ -159,7 +149,7 @@ static void require(pv_parser *p, relation r, int guard) {
 }
 
 static int guard_of(pv_parser *p, relation r) {
-  if (r.kind == PV_TOKEN_NAME) return distance(p->dag, r.left, r.right);
+  if (r.kind == PV_TOKEN_NAME) return distance(p->dag, r.left, pv_ends_of_set(p->dag, r.right));
   if (r.kind == PV_TOKEN_EQ && is_continuous(p, r))
     pv_lexer_fail(&p->lexer, r.at, "an equation as a guard must have only integer variables");
   const int difference = pv_dag_binary(p->dag, PV_SUB, r.left, r.right);
@@ -178,7 +168,7 @@ static void parse_rows(pv_parser *p, pv_token at, column *columns, size_t width)
     column *c = &columns[count++ % width];
     const int entry = pv_parse_constant(p, "an entry of a table");
     c->discrete &= !p->dag->nodes[entry].uncertain;
-    row = larger(p->dag, row, distance(p->dag, c->node, entry));
+    row = larger(p->dag, row, distance(p->dag, c->node, pv_ends_of_member(p->dag, entry)));
     if (count % width) continue;
     nearest = smaller(p->dag, nearest, row);
     row = PV_NO_NODE;
@@ -212,7 +202,8 @@ static void parse_table(pv_parser *p, pv_token at) {
 static int add_selector(pv_parser *p, pv_token at) {
   pv_variable selector = binary_variable(p->dag);
   selector.selector = true;
-  return add_variable(p, at, pv_format(p->lexer.error, "_piece%d", p->model->n + 1), selector);
+  selector.name = pv_format(p->lexer.error, "_piece%d", p->model->n + 1);
+  return pv_parser_add_variable(p, at, selector);
 }
 
 static void parse_piecewise(pv_parser *p, pv_token at) {
