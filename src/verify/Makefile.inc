@@ -1,2 +1,4 @@
 libpavior_a_SOURCES += \
-  %D%/newton_step.c %D%/newton_step.h %D%/recheck.c %D%/recheck.h %D%/verify.c %D%/verify.h
+  %D%/approximate.c %D%/approximate.h %D%/newton_step.c %D%/newton_step.h %D%/recheck.c \
+  %D%/recheck.h %D%/sheet.c %D%/sheet.h %D%/sign.c %D%/sign.h %D%/systems.c %D%/systems.h \
+  %D%/verify.c %D%/verify.h %D%/witness.c %D%/witness.h %D%/workspace.c %D%/workspace.h

@@ -4,146 +4,177 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/boxes.h"
 #include "interval/precise.h"
 
-bool pv_newton_step_init(pv_newton_step *s, const pv_model *model, int bits, pv_error *error) {
-  const size_t n = (size_t)model->n, e = (size_t)model->residual_count;
-  *s = (pv_newton_step){.model = model,
-                        .places = pv_alloc(n, sizeof(int), error),
-                        .residuals = pv_alloc(e + 2 * n, sizeof(mpfi_t), error),
-                        .matrix = pv_alloc(2 * e * e + e, sizeof(double), error),
-                        .owners = pv_alloc(e, sizeof(size_t), error)};
-  mpfi_init2(s->term, bits);
-  mpfi_init2(s->sum, bits);
-  for (size_t i = 0; s->residuals && i < e + 2 * n; i++) mpfi_init2(s->residuals[i], bits);
-  if (!pv_ok(error)) return false;
-  s->offsets = s->residuals + e;
-  s->row = s->offsets + n;
-  s->inverse = s->matrix + e * e;
-  s->weights = s->inverse + e * e;
-  return true;
+/* Solving for weights again evens out their scales, at the cost of one more substitution. */
+enum { WEIGHT_ROUNDS = 3 };
+
+bool pv_block_init(pv_block *b, const pv_systems *systems, pv_error *error) {
+  const size_t e = (size_t)systems->most_residuals;
+  *b = (pv_block){.n = systems->reading->n,
+                  .places = pv_alloc((size_t)systems->most_leaves, sizeof(int), error),
+                  .solved = pv_alloc(e, sizeof(int), error),
+                  .matrix = pv_alloc_untouched(e * e, sizeof(double), error),
+                  .inverse = pv_alloc_untouched(e * e, sizeof(double), error),
+                  .weights = pv_alloc(e, sizeof(double), error),
+                  .pivots = pv_alloc(e, sizeof(size_t), error)};
+  return pv_ok(error);
 }
 
-void pv_newton_step_clear(pv_newton_step *s) {
-  if (!s->model) return;
-  for (int i = 0; s->residuals && i < s->model->residual_count + 2 * s->model->n; i++)
-    mpfi_clear(s->residuals[i]);
-  mpfi_clear(s->term);
-  mpfi_clear(s->sum);
-  free(s->places);
-  free(s->residuals);
-  free(s->matrix);
-  free(s->owners);
+void pv_block_clear(pv_block *b) {
+  void *parts[] = {b->places, b->solved, b->matrix, b->inverse, b->weights, b->pivots};
+  for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
+  *b = (pv_block){0};
 }
 
-/* Row owners[k] of `inverse` becomes about row k of the inverse of the midpoint matrix. Each row
- * picks its own pivot, which keeps an equation in one variable exact. */
-static bool precondition(const pv_newton_step *s, const pv_enclosures *values) {
-  const size_t e = (size_t)s->model->e;
-  for (size_t i = 0; i < e * e; i++) s->matrix[i] = 0, s->inverse[i] = i % (e + 1) == 0;
-  for (const pv_partial *p = s->model->partials; p != s->model->partials + s->model->partial_count;
-       p++) {
-    const pv_interval range = pv_precise_enclose(values->of[p->node]);
-    if (s->places[p->variable] >= 0)
-      s->matrix[(size_t)p->equation * e + (size_t)s->places[p->variable]] =
-          range.lo / 2 + range.hi / 2;
+bool pv_block_start(pv_block *b, pv_workspace *w, const pv_system *s, const double *box) {
+  b->system = s;
+  b->box = box;
+  pv_load_box(w, s, box, b->n);
+  int count = 0;
+  for (int j = 0; j < s->variable_count; j++) {
+    b->places[j] = pv_box_bit(box, b->n, pv_leaf_variable(w, s, j)) ? count++ : -1;
+    if (count > s->count) return false;
+    if (b->places[j] >= 0) b->solved[b->places[j]] = j;
   }
+  return count == s->count;
+}
+
+pv_interval pv_block_bounds(const pv_block *b, const pv_workspace *w, int place) {
+  const int variable = pv_leaf_variable(w, b->system, b->solved[place]);
+  return (pv_interval){b->box[variable], b->box[b->n + variable]};
+}
+
+/* Each row picks its own pivot, which keeps an equation in one variable exact. The pivots differ,
+ * since a pivot's column becomes exactly 0 in the other rows. */
+bool pv_block_invert(pv_block *b) {
+  const size_t e = (size_t)b->system->count;
+  for (size_t i = 0; i < e * e; i++) b->inverse[i] = i % (e + 1) == 0;
   for (size_t i = 0; i < e; i++) {
-    double *row = s->matrix + i * e, *row_inverse = s->inverse + i * e;
+    double *row = b->matrix + i * e, *row_inverse = b->inverse + i * e;
     size_t k = 0;
     for (size_t c = 1; c < e; c++)
       if (fabs(row[c]) > fabs(row[k])) k = c;
     const double pivot = row[k];
     if (!isfinite(pivot) || pivot == 0) return false;
-    s->owners[k] = i;
+    b->pivots[i] = k;
     for (size_t c = 0; c < e; c++) row[c] /= pivot, row_inverse[c] /= pivot;
     for (size_t other = 0; other < e; other++) {
-      const double factor = s->matrix[other * e + k];
+      const double factor = b->matrix[other * e + k];
       for (size_t c = 0; c < e && other != i && factor != 0; c++) {
-        s->matrix[other * e + c] -= factor * row[c];
-        s->inverse[other * e + c] -= factor * row_inverse[c];
+        b->matrix[other * e + c] -= factor * row[c];
+        b->inverse[other * e + c] -= factor * row_inverse[c];
       }
     }
   }
+  for (size_t i = 0; i < e * e; i++)
+    if (!isfinite(b->inverse[i])) return false;
   return true;
 }
 
-static void add_product(pv_newton_step *s, mpfi_ptr sum, double c, mpfi_srcptr a) {
-  if (c == 0) return;
-  mpfi_mul_d(s->term, a, c);
-  mpfi_add(sum, sum, s->term);
-}
-
-/* Solves one preconditioned row for variable `own`, and notes that row of the comparison matrix. */
-static bool solve_row(pv_newton_step *s, const pv_enclosures *values, int own, bool *within) {
-  const pv_model *model = s->model;
-  const size_t e = (size_t)model->e, k = (size_t)s->places[own];
-  const double *c = s->inverse + s->owners[k] * e;
-  for (int j = 0; j < model->n; j++) mpfi_set_ui(s->row[j], 0);
-  for (const pv_partial *p = model->partials; p != model->partials + model->partial_count; p++)
-    add_product(s, s->row[p->variable], c[p->equation], values->of[p->node]);
-  mpfi_set_ui(s->sum, 0);
-  for (size_t i = 0; i < e; i++) add_product(s, s->sum, -c[i], s->residuals[i]);
-  for (int j = 0; j < model->n; j++) {
-    const pv_interval entry = pv_precise_enclose(s->row[j]);
-    if (!isfinite(entry.lo) || !isfinite(entry.hi) || (j == own && entry.lo <= 0)) return false;
-    if (s->places[j] >= 0)
-      s->matrix[k * e + (size_t)s->places[j]] = j == own ? entry.lo : -fmax(-entry.lo, entry.hi);
-    if (j == own) continue;
-    mpfi_mul(s->term, s->row[j], s->offsets[j]);
-    mpfi_sub(s->sum, s->sum, s->term);
-  }
-  mpfi_div(s->term, s->sum, s->row[own]);
-  if (!mpfi_bounded_p(s->term)) return false;
-  *within &= mpfi_is_inside(s->term, s->offsets[own]) > 0;
-  mpfi_set(s->offsets[own], s->term);
-  return true;
-}
-
-static bool is_dominant(pv_newton_step *s) {
-  const size_t e = (size_t)s->model->e;
+static bool dominates_with_weights(const pv_block *b, pv_workspace *w) {
+  const size_t e = (size_t)b->system->count;
   for (size_t k = 0; k < e; k++) {
-    mpfi_set_ui(s->sum, 0);
+    mpfi_set_ui(w->sum, 0);
     for (size_t c = 0; c < e; c++) {
-      mpfi_set_d(s->row[0], s->weights[c]);
-      add_product(s, s->sum, s->matrix[k * e + c], s->row[0]);
+      mpfi_set_d(w->row[0], b->weights[c]);
+      pv_add_product(w, w->sum, b->matrix[k * e + c], w->row[0]);
     }
-    if (!(s->weights[k] > 0) || !mpfi_bounded_p(s->sum) || mpfr_sgn(&s->sum->left) <= 0)
+    if (!(b->weights[k] > 0) || !mpfi_bounded_p(w->sum) || mpfr_sgn(&w->sum->left) <= 0)
       return false;
   }
   return true;
 }
 
-/* Every matrix in C J is regular if its diagonal dominates for some positive weights. Those are
- * sought by elimination on the comparison matrix; solving again evens out their scales. */
-static bool is_regular(pv_newton_step *s) {
-  const size_t e = (size_t)s->model->e;
-  double *lu = memcpy(s->inverse, s->matrix, e * e * sizeof *lu), *w = s->weights;
-  for (size_t k = 0; k < e; k++) w[k] = 1;
-  if (is_dominant(s)) return true;
+/* The weights are sought by elimination in floating point, and then checked in intervals. */
+bool pv_block_is_dominant(pv_block *b, pv_workspace *w) {
+  const size_t e = (size_t)b->system->count;
+  double *lu = memcpy(b->inverse, b->matrix, e * e * sizeof *lu), *weights = b->weights;
+  for (size_t k = 0; k < e; k++) weights[k] = 1;
+  if (dominates_with_weights(b, w)) return true;
   for (size_t k = 0; k < e; k++)
     for (size_t i = k + 1; i < e; i++) {
       lu[i * e + k] /= lu[k * e + k];
       for (size_t c = k + 1; c < e; c++) lu[i * e + c] -= lu[i * e + k] * lu[k * e + c];
     }
-  for (int round = 0; round < 3; round++) {
+  for (int round = 0; round < WEIGHT_ROUNDS; round++) {
     for (size_t k = 0; k < e; k++)
-      for (size_t c = 0; c < k; c++) w[k] -= lu[k * e + c] * w[c];
+      for (size_t c = 0; c < k; c++) weights[k] -= lu[k * e + c] * weights[c];
     for (size_t k = e; k-- > 0;) {
-      for (size_t c = k + 1; c < e; c++) w[k] -= lu[k * e + c] * w[c];
-      w[k] /= lu[k * e + k];
+      for (size_t c = k + 1; c < e; c++) weights[k] -= lu[k * e + c] * weights[c];
+      weights[k] /= lu[k * e + k];
     }
-    if (is_dominant(s)) return true;
+    if (dominates_with_weights(b, w)) return true;
   }
   return false;
 }
 
-/* The sweep is a continuous map of the box to its images, whose fixed points are the zeros of C f.
- * If it maps the box into itself it has one, by Brouwer; and C is regular because C J is. */
-bool pv_newton_step_run(pv_newton_step *s, const pv_enclosures *values, bool *within) {
+static bool precondition(pv_block *b, const pv_workspace *w) {
+  const pv_system *s = b->system;
+  const size_t e = (size_t)s->count;
+  memset(b->matrix, 0, e * e * sizeof *b->matrix);
+  for (const pv_partial *p = s->partials; p != s->partials + s->partial_count; p++) {
+    if (b->places[p->variable] < 0) continue;
+    const pv_interval range = pv_precise_enclose(w->of[p->node]);
+    b->matrix[(size_t)p->equation * e + (size_t)b->places[p->variable]] =
+        range.lo / 2 + range.hi / 2;
+  }
+  return pv_block_invert(b);
+}
+
+/* Solves one preconditioned row for its pivot, and notes that row of the comparison matrix. */
+static bool solve_row(pv_block *b, pv_workspace *w, size_t i) {
+  const pv_system *s = b->system;
+  const size_t e = (size_t)s->count, k = b->pivots[i];
+  const int own = b->solved[k];
+  const double *c = b->inverse + i * e;
+  for (int j = 0; j < s->variable_count; j++) mpfi_set_ui(w->row[j], 0);
+  for (const pv_partial *p = s->partials; p != s->partials + s->partial_count; p++)
+    pv_add_product(w, w->row[p->variable], c[p->equation], w->of[p->node]);
+  mpfi_set_ui(w->sum, 0);
+  for (size_t r = 0; r < e; r++) pv_add_product(w, w->sum, -c[r], w->at_centre[r]);
+  for (int j = 0; j < s->variable_count; j++) {
+    if (!mpfi_bounded_p(w->row[j])) return false;
+    if (b->places[j] >= 0) {
+      const pv_interval entry = pv_precise_enclose(w->row[j]);
+      if (j == own && entry.lo <= 0) return false;
+      b->matrix[k * e + (size_t)b->places[j]] = j == own ? entry.lo : -fmax(-entry.lo, entry.hi);
+    }
+    if (j == own) continue;
+    mpfi_mul(w->term, w->row[j], w->offsets[j]);
+    mpfi_sub(w->sum, w->sum, w->term);
+  }
+  mpfi_div(w->offsets[own], w->sum, w->row[own]);
+  return mpfi_bounded_p(w->offsets[own]);
+}
+
+/* If the images lie in the piece, it has a zero. The sweep is a continuous map of the piece to the
+ * images, whose fixed points are the zeros of C f, and by Brouwer it then has one. C is regular
+ * because C J is, so that is a zero of f. The rows go in the order of the equations, which does not
+ * depend on that of the variables. */
+bool pv_newton_step(pv_block *b, pv_workspace *w, bool round, bool *within) {
+  const pv_system *s = b->system;
+  if (!pv_evaluate_at_centre(w, s, round ? b->places : NULL) ||
+      pv_evaluate_residuals(w, s) < PV_SMOOTH || !pv_evaluate_partials(w, s) || !precondition(b, w))
+    return false;
+  for (size_t i = 0; i < (size_t)s->count; i++)
+    if (!solve_row(b, w, i)) return false;
   *within = true;
-  if (!precondition(s, values)) return false;
-  for (int j = 0; j < s->model->n; j++)
-    if (s->places[j] >= 0 && !solve_row(s, values, j, within)) return false;
-  return is_regular(s);
+  for (int k = 0; k < s->count; k++) {
+    const int j = b->solved[k];
+    mpfi_add(w->offsets[j], w->offsets[j], w->centres[j]);
+    *within &= mpfi_is_inside(w->offsets[j], pv_leaf(w, s, j)) > 0;
+  }
+  return pv_block_is_dominant(b, w);
+}
+
+void pv_inflate(pv_workspace *w, mpfi_ptr image, unsigned shift) {
+  mpfr_ptr margin = &w->term->right;
+  mpfi_diam_abs(margin, image);
+  if (mpfr_zero_p(margin)) return;
+  mpfr_div_2ui(margin, margin, shift, MPFR_RNDU);
+  mpfi_increase(image, margin);
+  mpfr_nextbelow(&image->left);
+  mpfr_nextabove(&image->right);
 }

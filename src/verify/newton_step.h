@@ -1,28 +1,50 @@
-/* One preconditioned Gauss-Seidel sweep in MPFI, for recheck.c. */
+/* The verifier's interval Newton step on a block of equations: one preconditioned Gauss-Seidel
+ * sweep in MPFI. */
 #ifndef PV_VERIFY_NEWTON_STEP_H
 #define PV_VERIFY_NEWTON_STEP_H
 
-#include "model/enclosures.h"
-#include "model/model.h"
+#include "verify/workspace.h"
 
+/* A block, as one box wants it solved, with room for the matrices of any block. */
 typedef struct {
-  const pv_model *model;
-  int *places; /* for each variable, its place among the solved ones, or -1; the caller's to set */
-  mpfi_t *residuals; /* at the centre; the caller's to set */
-  mpfi_t *offsets;   /* for each variable, the box less its centre; the caller's to set */
-  mpfi_t *row, term, sum;
+  const pv_system *system;
+  const double *box;
+  int n;
+  int *places; /* for each variable of the block, its place among the solved ones, or -1 */
+  int *solved; /* for each place, the variable of the block */
   double *matrix, *inverse, *weights;
-  size_t *owners;
-} pv_newton_step;
+  size_t *pivots; /* for each row of the inverse, the place that it solves for */
+} pv_block;
 
-/* Clear the step after a failure too. */
-bool pv_newton_step_init(pv_newton_step *sweep, const pv_model *model, int bits, pv_error *error);
-void pv_newton_step_clear(pv_newton_step *sweep);
+/* Clear the block after a failure too. */
+bool pv_block_init(pv_block *block, const pv_systems *systems, pv_error *error);
+void pv_block_clear(pv_block *block);
 
-/* `values` has the partials over the box. False unless they are shown to be regular in the solved
- * variables, so that each value of the others has at most one zero in the box. If so, each solved
- * offset becomes its image, which holds that of every such zero, and `within` tells whether all
- * images lie in the offsets that they replace: then each value of the others has a zero. */
-bool pv_newton_step_run(pv_newton_step *sweep, const pv_enclosures *values, bool *within);
+/* Takes up a system and a box, which becomes the current piece. False unless the box's flags give
+ * the system as many solved variables as it has equations. */
+bool pv_block_start(pv_block *block, pv_workspace *w, const pv_system *s, const double *box);
+
+/* The box's bounds of the solved variable in one place. */
+pv_interval pv_block_bounds(const pv_block *block, const pv_workspace *w, int place);
+
+/* Spoils `matrix`, and makes row i of `inverse` about row pivots[i] of its inverse. False if that
+ * fails, or is not finite. */
+bool pv_block_invert(pv_block *block);
+
+/* Whether the diagonal of `matrix` outweighs the rest, for some positive weights of the columns.
+ * Its diagonal has lower bounds on the entries of another matrix, which is then regular, and the
+ * rest has upper bounds on their sizes, negated. Spoils `inverse`. */
+bool pv_block_is_dominant(pv_block *block, pv_workspace *w);
+
+/* False unless the equations are smooth on the current piece, and regular in the solved variables,
+ * so that each value of the others has at most one zero in it. If so, the workspace's offsets of
+ * the solved variables become their images, which hold every such zero. `within` tells whether the
+ * images lie in the piece: then each value of the others has a zero. With `round`, the step prefers
+ * a centre that is 0 or a double. */
+bool pv_newton_step(pv_block *block, pv_workspace *w, bool round, bool *within);
+
+/* Widens an image by a share of its width, 2^-shift, and by a unit in the last place. A point is
+ * exact, and stays as it is. */
+void pv_inflate(pv_workspace *w, mpfi_ptr image, unsigned shift);
 
 #endif

@@ -14,6 +14,7 @@ enum { BOXES_PER_THREAD = 512, NAMED_VARIABLES = 12 };
 typedef struct {
   const pv_verification *request;
   const pv_model *model;
+  const char *(*judge)(pv_recheck *, const double *, pv_error *);
   int threads;
   pv_recheck **checkers;
   pv_boxes lot;
@@ -42,8 +43,7 @@ static void check_lot(const team *t, uint64_t first_row, pv_error *error) {
     needed = i < first_bad && pv_ok(error);
     pv_error own = {0};
     const char *own_fault =
-        needed ? pv_recheck_box(t->checkers[omp_get_thread_num()], pv_boxes_at(&t->lot, i), &own)
-               : NULL;
+        needed ? t->judge(t->checkers[omp_get_thread_num()], pv_boxes_at(&t->lot, i), &own) : NULL;
 #pragma omp critical
     {
       if (!pv_ok(&own)) *error = own;
@@ -77,9 +77,12 @@ bool pv_verify(const pv_world *world, const pv_verification *request, pv_header 
   pv_node_share share = {0};
   pv_node_survey(world, &share, error);
   pv_reader *reader = pv_reader_open(request->path, header, false, error);
-  team t = {request, header->model, pv_team_size(request->threads, &share), NULL, {0}};
+  team t = {.request = request,
+            .model = header->model,
+            .judge = header->settings.pave == PV_PAVE_PROJECTION ? pv_recheck_cell : pv_recheck_box,
+            .threads = pv_team_size(request->threads, &share)};
   t.checkers = pv_alloc((size_t)t.threads, sizeof(pv_recheck *), error);
-  const int own_bits = header->settings.precision > 64 ? header->settings.precision : 64;
+  const int own_bits = pv_recheck_bits(&header->settings);
   for (int i = 0; reader && t.checkers && i < t.threads; i++)
     t.checkers[i] = pv_recheck_new(t.model, request->bits ? request->bits : own_bits, error);
   if (pv_world_agree(world, error)) {

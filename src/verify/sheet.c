@@ -1,0 +1,107 @@
+#include "verify/sheet.h"
+
+#include "interval/precise.h"
+
+/* A piece is cut after so many Newton steps, or so many that halve no variable. More would save
+ * some cuts, and waste steps on the pieces that need one. */
+enum { MOST_STEPS = 40, MOST_STALLS = 3 };
+
+/* An image grows by an eighth of its width each way. More makes room for the next image, and
+ * widens the Jacobian. */
+enum { INFLATION_SHIFT = 3 };
+
+bool pv_prove_at_most_one(pv_block *b, pv_workspace *w) {
+  bool within;
+  return pv_newton_step(b, w, false, &within);
+}
+
+static bool is_under_half(pv_workspace *w, mpfi_srcptr image, mpfi_srcptr before) {
+  mpfi_diam_abs(&w->term->left, image);
+  mpfi_diam_abs(&w->term->right, before);
+  mpfr_div_2ui(&w->term->right, &w->term->right, 1, MPFR_RNDN);
+  return mpfr_less_p(&w->term->left, &w->term->right);
+}
+
+static void load_solved(const pv_block *b, pv_workspace *w, int place) {
+  const pv_interval bounds = pv_block_bounds(b, w, place);
+  mpfi_interv_d(pv_leaf(w, b->system, b->solved[place]), bounds.lo, bounds.hi);
+}
+
+/* Newton steps on a part of the box that follows the images, a little inflated. That part always
+ * holds every zero in the box, because each image does. So if none is left, there is no zero. */
+static pv_verdict follow_images(pv_block *b, pv_workspace *w) {
+  const pv_system *s = b->system;
+  for (int k = 0; k < s->count; k++) load_solved(b, w, k);
+  for (int steps = 0, stalls = 0; steps < MOST_STEPS && stalls < MOST_STALLS; steps++) {
+    bool within, shrank = false;
+    if (!pv_newton_step(b, w, steps % 2, &within)) return PV_UNSURE;
+    if (within) return PV_PROVED;
+    for (int k = 0; k < s->count; k++) {
+      mpfi_ptr image = w->offsets[b->solved[k]], x = pv_leaf(w, s, b->solved[k]);
+      shrank |= is_under_half(w, image, x);
+      pv_inflate(w, image, INFLATION_SHIFT);
+      load_solved(b, w, k);
+      if (!pv_precise_meet(x, image)) return PV_REFUTED;
+    }
+    stalls += !shrank;
+  }
+  return PV_UNSURE;
+}
+
+static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int depth) {
+  pv_block *b = context;
+  const pv_verdict verdict = follow_images(b, w);
+  if (verdict != PV_UNSURE) return verdict;
+  const int leaf = pv_next_leaf(w, b->system, 0, b->places, &turn);
+  return pv_prove_on_halves(w, b->system, leaf, has_solutions, b, turn, depth);
+}
+
+pv_verdict pv_prove_sheet(pv_block *b, pv_workspace *w) { return has_solutions(w, b, 0, 0); }
+
+typedef struct {
+  pv_block *block;
+  const double *other;
+} confinement;
+
+static bool is_in_other(const confinement *c, const pv_workspace *w) {
+  const pv_block *b = c->block;
+  for (int k = 0; c->other && k < b->system->count; k++) {
+    mpfi_srcptr x = pv_leaf(w, b->system, b->solved[k]);
+    const int variable = pv_leaf_variable(w, b->system, b->solved[k]);
+    if (mpfr_cmp_d(&x->left, c->other[variable]) < 0 ||
+        mpfr_cmp_d(&x->right, c->other[b->n + variable]) > 0)
+      return false;
+  }
+  return c->other != NULL;
+}
+
+/* Narrows the piece, keeping its zeros. False if it has none. */
+static bool narrow(pv_block *b, pv_workspace *w) {
+  const pv_system *s = b->system;
+  if (pv_evaluate_residuals(w, s) == PV_NOWHERE) return false;
+  for (int i = 0; i < s->count; i++)
+    if (!mpfi_has_zero(w->of[s->residuals[i]])) return false;
+  bool within;
+  const bool stepped = pv_newton_step(b, w, false, &within);
+  for (int k = 0; stepped && k < s->count; k++)
+    if (!pv_precise_meet(pv_leaf(w, s, b->solved[k]), w->offsets[b->solved[k]])) return false;
+  return true;
+}
+
+static pv_verdict is_confined(pv_workspace *w, void *context, int turn, int depth) {
+  confinement *c = context;
+  const pv_system *s = c->block->system;
+  mpfi_t *saved = pv_save_piece(w, s);
+  if (!saved) return PV_UNSURE;
+  pv_verdict verdict = PV_PROVED;
+  if (narrow(c->block, w) && !is_in_other(c, w)) {
+    const int leaf = pv_next_leaf(w, s, 0, NULL, &turn);
+    verdict = pv_prove_on_halves(w, s, leaf, is_confined, c, turn, depth);
+  }
+  pv_restore_piece(w, s, saved);
+  return verdict;
+}
+
+pv_verdict pv_prove_confined(pv_block *b, pv_workspace *w, const double *other) {
+  return is_confined(w, &(confinement){b, other}, 0, 0);
+}
