@@ -11,6 +11,12 @@
 
 enum { VECTORS = PV_SLICES / PV_LANES };
 
+/* A row with a larger weight, or with more of them, is dropped, so that no sum of weights
+ * overflows. Rounding upward turns a negative overflow into a finite number, whose error has no
+ * bound. */
+#define LARGEST_WEIGHT 0x1p990
+enum { MOST_ROUNDINGS = 1 << 22 };
+
 typedef struct {
   double centre, radius; /* an unbounded quantity has the centre 0 */
   pv_pair deviation, rest;
@@ -171,12 +177,13 @@ static void add_row(pv_relaxer *r, int root) {
   for (size_t count = 1; count; roundings++) {
     const visit at = r->pending[--count];
     const pv_quantity *q = &shape->quantities[at.quantity];
+    if (!(fabs(at.weight) < LARGEST_WEIGHT)) return;
     size += (fabs(at.weight) + 0x1p-900) * r->lines[at.quantity].radius;
     if (q->column >= 0 && at.quantity != root) {
       row[q->column] += at.weight;
       continue;
     }
-    if (!pair_is_bounded(r->lines[at.quantity].rest) || roundings > 1 << 22) return;
+    if (!pair_is_bounded(r->lines[at.quantity].rest) || roundings > MOST_ROUNDINGS) return;
     rest = pair_add(rest, pair_times(at.weight, r->lines[at.quantity].rest));
     for (size_t t = q->terms.first; t < q->terms.end && q->kind != PV_UNKNOWN; t++)
       if (r->slopes[t] != 0)
