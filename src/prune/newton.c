@@ -238,6 +238,18 @@ static pv_lanes prove_on_faces(pv_newton *s, size_t count, pv_lanes lanes, const
   return lanes ? lanes & pv_batch_certify(s->batch, count) : 0;
 }
 
+/* Only a solved variable may pass an end of its period. One that did, and that a later step left
+ * free, is cut back to its domain. The proof holds for fewer values of a free variable too, and the
+ * image keeps every solution of the box, which lies in the domain. */
+PV_INLINE void confine_free_angles(pv_newton *s, size_t v, unsigned lanes) {
+  const pv_variable *variables = s->plan->model->variables;
+  for (size_t j = 0; j < s->n; j++)
+    if (variables[j].periodic)
+      s->slots[j][v] =
+          iv_select(mask_from_bits(lanes & ~s->solved[v * s->n + j]),
+                    iv_meet(s->slots[j][v], iv_of(variables[j].domain)), s->slots[j][v]);
+}
+
 /* Leaves the narrowed boxes of these lanes to the next stage. */
 PV_INLINE void give_up(pv_newton *s, size_t v, const progress *p, unsigned lanes) {
   pv_batch *b = s->batch;
@@ -275,6 +287,7 @@ static void step_group(pv_newton *s, const pv_pool *pool, size_t column, size_t 
                            ~(step->root_known & step->improving);
     const unsigned again = step->alive & ~inner & step->improving;
     undecided[v] = step->alive & ~inner & ~again;
+    if (inner) confine_free_angles(s, v, inner);
     pv_batch_prove(s->batch, s->slots, v, inner, s->solved + v * n);
     if (again) repeat(s, v, step, again);
     astride |= (pv_lanes)(undecided[v] & step->astride) << v * PV_LANES;
