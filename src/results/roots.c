@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/alloc.h"
-#include "prune/pruner.h"
+#include "results/identity.h"
 
 /* Sorts by the bounds from one on. The rest of the record breaks ties. */
 typedef struct {
@@ -64,77 +64,105 @@ static void extend(double *hull, const double *box, int n) {
   }
 }
 
-/* Each of two inner boxes holds a root. If all solutions in their hull lie in one inner box, those
- * roots are the same. */
-static bool hold_one_root(pv_pruner *pruner, const double *a, const double *b) {
-  const int n = pruner->batch.n;
-  if (memcmp(a, b, 2 * (size_t)n * sizeof *a) == 0) return true;
-  memcpy(pruner->batch.records, a, pv_box_bytes(n));
-  extend(pruner->batch.records, b, n);
-  pv_box_clear_tag(pruner->batch.records, n);
-  pruner->batch.count = 1;
-  pv_pruner_run(pruner);
-  const pv_boxes *made = pruner->outcome.boxes;
-  return made[PV_INNER].count == 1 && !made[PV_BOUNDARY].count && !made[PV_OPEN].count;
+/* The point of a period from which keys are measured, as a share of it. Any would do, but roots are
+ * often symmetric about a round one, and would then have equal keys. */
+#define KEY_ORIGIN 0.3183
+
+/* Sets a key, whose tag is the box's index, such that boxes which meet have keys which meet, even
+ * if they meet across a seam. A periodic coordinate becomes its distance from one point of the
+ * circle, which changes no faster than the coordinate does. */
+static void set_key(const pv_model *model, double *key, const double *box, size_t index) {
+  const int n = model->n;
+  memcpy(key, box, pv_box_bytes(n));
+  pv_box_set_tag(key, n, 0, index);
+  for (int j = 0; j < n; j++) {
+    if (!model->variables[j].periodic) continue;
+    const pv_interval domain = model->variables[j].domain;
+    const double period = domain.hi - domain.lo, radius = (box[n + j] - box[j]) / 2;
+    const double distance =
+        fabs(remainder(box[j] + radius - (domain.lo + KEY_ORIGIN * period), period));
+    const double error = 4 * pv_period_error(domain, fmax(-box[j], box[n + j]));
+    key[j] = distance - radius - error;
+    key[n + j] = distance + radius + error;
+  }
 }
 
-/* Moves a box that is at the upper end of a periodic domain back by the period, rounding outward.
- * False if there is no such end. */
-static bool wrap(const pv_model *model, double *box) {
-  bool moved = false;
+typedef struct {
+  const double *box;
+  int upper_seams; /* the periodic variables in which it reaches the upper end of the domain */
+  bool root;       /* it stays, or holds the root of one that does */
+} candidate;
+
+static candidate candidate_for(const pv_model *model, const double *box) {
+  candidate c = {box, 0, false};
   for (int j = 0; j < model->n; j++) {
     const pv_interval domain = model->variables[j].domain;
-    const double period = domain.hi - domain.lo, slack = 0x1p-48 * fmax(-domain.lo, domain.hi);
-    if (!model->variables[j].periodic || box[model->n + j] < domain.hi - slack) continue;
-    box[j] = box[j] - period - slack;
-    box[model->n + j] = box[model->n + j] - period + slack;
-    moved = true;
+    c.upper_seams +=
+        model->variables[j].periodic && box[model->n + j] >= domain.hi - pv_period_error(domain, 0);
   }
-  return moved;
+  return c;
 }
 
-static bool overlap(const double *a, const double *b, int n) {
-  for (int j = 0; j < n; j++)
-    if (a[j] > b[n + j] || b[j] > a[n + j]) return false;
-  return true;
+static int by_preference(const void *first, const void *second, void *order) {
+  const candidate *a = first, *b = second;
+  return a->upper_seams != b->upper_seams ? a->upper_seams - b->upper_seams
+                                          : compare(a->box, b->box, order);
 }
 
-/* A root on a seam is found at both ends of the domain. The box at the lower end stays. */
-static void join_seams(const pv_plan *plan, const pv_kernel *kernel, pv_pruner *pruner,
-                       pv_boxes *inner, pv_error *error) {
-  const size_t bytes = pv_box_bytes(inner->n);
-  double *copy = pv_alloc(1, bytes, error);
-  for (size_t i = inner->count; copy && i-- > 0;) {
-    if (!wrap(plan->model, memcpy(copy, pv_boxes_at(inner, i), bytes))) continue;
-    if (!pruner->kernel && !pv_pruner_init(pruner, plan, kernel, error)) break;
-    size_t k = 0;
-    while (k < inner->count && (k == i || !overlap(copy, pv_boxes_at(inner, k), inner->n) ||
-                                !hold_one_root(pruner, copy, pv_boxes_at(inner, k))))
-      k++;
-    if (k < inner->count) memmove(pv_boxes_at(inner, i), pv_boxes_at(inner, --inner->count), bytes);
-  }
-  free(copy);
-}
-
-bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes *inner,
-                          pv_error *error) {
-  pv_pruner pruner = {0};
-  bool *starts = group(inner, (gap){0, 0}, error);
-  size_t kept = 0;
-  for (size_t first = 0, end = 1; starts && first < inner->count; first = end++) {
-    while (!starts[end]) end++;
-    if (end > first + 1 && !pruner.kernel && !pv_pruner_init(&pruner, plan, kernel, error)) break;
-    sort(inner, first, end, 0);
-    for (size_t i = first, group_kept = kept; i < end; i++) {
-      size_t k = group_kept;
-      while (k < kept && !hold_one_root(&pruner, pv_boxes_at(inner, k), pv_boxes_at(inner, i))) k++;
-      if (k == kept)
-        memmove(pv_boxes_at(inner, kept++), pv_boxes_at(inner, i), pv_box_bytes(inner->n));
+/* A box that holds the root of one that stays is dropped, which loses nothing, since it holds no
+ * other solution. One that is proved apart from all that stay stays too. Any other is undecided. */
+static void sift(pv_identifier *identifier, candidate *candidates, size_t count, pv_boxes *kept,
+                 pv_boxes *boundary) {
+  const int n = kept->n;
+  qsort_r(candidates, count, sizeof *candidates, by_preference, &(ordering){0, 2 * (size_t)n});
+  const size_t first = kept->count;
+  for (size_t i = 0; i < count && pv_ok(identifier->error); i++) {
+    const double *box = candidates[i].box;
+    bool same = false, apart = true;
+    for (size_t k = first; k < kept->count && !same; k++) {
+      const pv_identity identity = pv_identify(identifier, pv_boxes_at(kept, k), box);
+      same = identity == PV_SAME_ROOT;
+      apart &= identity == PV_OTHER_ROOT;
     }
+    for (size_t k = 0; k < i && !same && !apart; k++)
+      same = candidates[k].root && pv_identify(identifier, candidates[k].box, box) == PV_SAME_ROOT;
+    candidates[i].root = same || apart;
+    if (apart)
+      pv_boxes_append(kept, box, 1, identifier->error);
+    else if (!same && pv_boxes_append(boundary, box, 1, identifier->error))
+      pv_box_clear_tag(pv_boxes_at(boundary, boundary->count - 1), n);
   }
-  if (pv_ok(error)) inner->count = kept;
-  if (pv_ok(error)) join_seams(plan, kernel, &pruner, inner, error);
-  pv_pruner_clear(&pruner);
+}
+
+bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes *boxes,
+                          pv_error *error) {
+  const pv_boxes *inner = &boxes[PV_INNER];
+  pv_boxes keys = {.n = inner->n}, kept = keys;
+  pv_identifier identifier;
+  pv_identifier_init(&identifier, plan, kernel, error);
+  candidate *candidates = pv_alloc(inner->count, sizeof *candidates, error);
+  if (pv_boxes_reserve(&keys, inner->count, error))
+    for (; keys.count < inner->count; keys.count++)
+      set_key(plan->model, pv_boxes_at(&keys, keys.count), pv_boxes_at(inner, keys.count),
+              keys.count);
+  /* Boxes of different groups do not meet, so their roots differ. */
+  bool *starts = group(&keys, (gap){0, 0}, error);
+  for (size_t i = 0, count = 0; starts && candidates && i < keys.count && pv_ok(error); i++) {
+    const size_t index = pv_box_tag(pv_boxes_at(&keys, i), keys.n, 0);
+    candidates[count++] = candidate_for(plan->model, pv_boxes_at(inner, index));
+    if (!starts[i + 1]) continue;
+    sift(&identifier, candidates, count, &kept, &boxes[PV_BOUNDARY]);
+    count = 0;
+  }
+  if (pv_ok(error)) {
+    const pv_boxes all = *inner;
+    boxes[PV_INNER] = kept;
+    kept = all;
+  }
+  pv_identifier_clear(&identifier);
+  pv_boxes_clear(&keys);
+  pv_boxes_clear(&kept);
+  free(candidates);
   free(starts);
   return pv_ok(error);
 }

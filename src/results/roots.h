@@ -5,8 +5,11 @@
 
 #include "prune/dispatch.h"
 
-/* Of the inner boxes that hold one and the same root, keeps the first in lexicographic order. */
-bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes *inner,
+/* Leaves only inner boxes whose roots are proved to differ. Of those that hold one root, it keeps
+ * the first in lexicographic order, but on a seam one at the lower end. A box that is proved
+ * neither the same as another nor apart from it joins the boundary boxes. `boxes` has both classes.
+ */
+bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes *boxes,
                           pv_error *error);
 
 typedef struct {
