@@ -132,15 +132,23 @@ static bool keep_each_root_once(pv_leg *leg, pv_tally *found) {
                   "there are too many boxes to look through, so a root may have more than one");
     return true;
   }
-  const pv_boxes all = boxes[PV_INNER];
-  uint64_t removed[2] = {all.count, pv_boxes_fingerprint(&all, PV_INNER)};
-  if (leg->plan.square) pv_roots_deduplicate(&leg->plan, leg->kernel, &boxes[PV_INNER], leg->error);
-  removed[0] -= boxes[PV_INNER].count;
-  removed[1] -= pv_boxes_fingerprint(&boxes[PV_INNER], PV_INNER);
-  pv_world_sum(&leg->world, removed, 2);
-  if (!pv_world_agree(&leg->world, leg->error) || !removed[0]) return pv_ok(leg->error);
-  found->counts[PV_INNER] -= removed[0];
-  found->checksums[PV_INNER] -= removed[1];
+  pv_tally change = {0}; /* modulo 2^64 */
+  for (int kind = 0; kind < PV_OPEN && leg->plan.square; kind++) {
+    change.counts[kind] -= boxes[kind].count;
+    change.checksums[kind] -= pv_boxes_fingerprint(&boxes[kind], (pv_class)kind);
+  }
+  if (leg->plan.square) pv_roots_deduplicate(&leg->plan, leg->kernel, boxes, leg->error);
+  for (int kind = 0; kind < PV_OPEN && leg->plan.square; kind++) {
+    change.counts[kind] += boxes[kind].count;
+    change.checksums[kind] += pv_boxes_fingerprint(&boxes[kind], (pv_class)kind);
+  }
+  pv_world_sum(&leg->world, (uint64_t *)&change, 2 * PV_CLASSES);
+  if (!pv_world_agree(&leg->world, leg->error) || !change.counts[PV_INNER])
+    return pv_ok(leg->error);
+  for (int kind = 0; kind < PV_OPEN; kind++) {
+    found->counts[kind] += change.counts[kind];
+    found->checksums[kind] += change.checksums[kind];
+  }
   if (!leg->request->output) return true;
   pv_output_discard(&leg->output);
   leg->header->tally = (pv_tally){0};
