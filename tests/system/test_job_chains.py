@@ -111,6 +111,13 @@ def test_term_ends_the_chain_unless_the_time_is_up(state, fails, left, goes_on):
     assert (len(requeues()), "cancelled" in log) == (goes_on, not goes_on), log
 
 
+@pytest.mark.parametrize("options", [["--no-join"], ["--keep", "none"]])
+def test_a_paving_in_parts_or_without_boxes_ends_the_chain(options):
+    slurm()
+    first, second = (log_of(start_slurm_job(*SHORT, *options, "-o", "p.h5")) for _ in range(2))
+    assert "requeueing" in first and "p.h5 is complete" in second and len(requeues()) == 1
+
+
 def test_a_task_names_only_itself():
     slurm()
     log_of(start_slurm_job(*SHORT, "-o", "p%a.h5", SLURM_ARRAY_JOB_ID="7", SLURM_ARRAY_TASK_ID="0"))
