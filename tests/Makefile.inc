@@ -6,6 +6,7 @@ check_DATA =
 
 if CMOCKA
 UNIT_TESTS = \
+  tests/unit/test_store tests/unit/test_library_files \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library
@@ -33,7 +34,7 @@ endif
 
 SYSTEM_TESTS = \
   tests/system/test_lost_writes.py tests/system/test_keep.py tests/system/test_volume.py \
-  tests/system/test_widths.py \
+  tests/system/test_widths.py tests/system/test_projection_files.py \
   tests/system/test_closed_forms.py tests/system/test_layouts.py tests/system/test_format.py \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
@@ -87,4 +88,4 @@ AM_TESTS_ENVIRONMENT = \
 CLEANFILES += tests/system/crash.so
 EXTRA_DIST += $(SYSTEM_TESTS) tests/system/conftest.py tests/system/harness.py \
   tests/system/closed_forms.py tests/system/crash.c tests/system/with-slurm tests/models \
-  tests/format-1 tests/fuzz tests/simulation tests/benchmarks tests/layers
+  tests/format-1 tests/format-2 tests/fuzz tests/simulation tests/benchmarks tests/layers

@@ -4,6 +4,7 @@
 
 #include "api/ranks.h"
 #include "base/alloc.h"
+#include "project/blocks.h"
 
 /* People read this many digits of a volume. With the other number, a bound that is rounded outward
  * still reads back as the same double. */
@@ -68,7 +69,8 @@ static const char *why_nothing_is_proved(const pv_header *header) {
   if (header->settings.pave != PV_PAVE_PROJECTION || !header->complete || counts[PV_INNER] ||
       !counts[PV_BOUNDARY])
     return NULL;
-  return "no cell was proved at this eps, and the set may have no interior";
+  const char *obstacle = pv_projection_obstacle(header->model, &(pv_error){0});
+  return obstacle ? obstacle : "none was proved at this eps, and the set may have no interior";
 }
 
 static void print_contents_json(const pv_header *header, FILE *out) {
@@ -151,7 +153,7 @@ static void print_boxes(const pv_header *header, bool stored, FILE *out) {
     (void)fputc('\n', out);
   }
   const char *why = why_nothing_is_proved(header);
-  if (why) (void)fprintf(out, "unproved     %s\n", why);
+  if (why) (void)fprintf(out, "unproved     there is no inner cell: %s\n", why);
   const pv_interval volume = pv_volume_bounds(&header->volume);
   if (header->measured)
     (void)fprintf(out, "volume       at least %s, at most %s\n",

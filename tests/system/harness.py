@@ -30,6 +30,9 @@ def model(name):
 LONG = (model("3rpr"), "--strategy", "paper", "--eps", "0.8")
 SHORT = (model("rr-rrr"), "--strategy", "paper", "--eps", "0.1")
 
+# A leg that stops after its first batch. A second thread would go on meanwhile.
+HURRIED = ("--time-limit", 1e-9, "--threads", 1)
+
 
 def command(*arguments, ranks=1):
     launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
@@ -86,7 +89,7 @@ def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner"):
 def run_in_legs(*arguments, stops, ranks):
     """Repeats `solve --resume`, stopped at once up to `stops` times, on each of `ranks` in turn."""
     for leg, count in enumerate(itertools.cycle(ranks)):
-        limit = ["--time-limit", 1e-9] if leg < stops else []
+        limit = HURRIED if leg < stops else []
         result = run("solve", *arguments, "--resume", "--json", *limit, ranks=count, status=None)
         if result.returncode != STOPPED:
             assert result.returncode == 0, result.stderr

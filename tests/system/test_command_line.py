@@ -87,7 +87,7 @@ def test_a_full_paving_mentions_the_projection_once():
         return (result.stdout + result.stderr).count("--pave projection")
 
     robot = ("solve", model("rr-rrr"))
-    assert mentions(*robot, "--time-limit", 1e-9, status=75, ranks=2) == 1
+    assert mentions(*robot, "--eps", 0.1, "--time-limit", 1e-9, status=75, ranks=2) == 1
     assert mentions("resume", "rr-rrr.h5") == 0
     for options in (["--quiet"], ["--pave", "solutions"], ["--project", ""]):
         assert mentions(*robot, "--no-output", *options) == 0

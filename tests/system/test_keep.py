@@ -97,7 +97,7 @@ def test_roots_are_merged_whatever_is_kept(keep):
 
 
 def test_a_paving_in_parts_is_complete(unbroken):
-    result = run_in_legs(*RING, "--no-join", "-o", "p.h5", stops=12, ranks=[1])
+    result = run_in_legs(*RING, "--no-join", "-o", "p.h5", stops=20, ranks=[1])
     assert result["status"] == "complete" and result["parts"] > 1
     assert boxes("p.h5") == unbroken.boxes(*RING)
     before = Path("p.h5").read_bytes()

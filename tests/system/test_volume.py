@@ -9,7 +9,8 @@ from pathlib import Path
 import h5py
 import pytest
 
-from harness import (PAVIOR, SHORT, SOURCE, STOPPED, bounds, model, run, run_in_legs, summary)
+from harness import (HURRIED, PAVIOR, SHORT, SOURCE, STOPPED, bounds, model, run, run_in_legs,
+                     summary)
 from pavior import Paving, PavingError
 
 RING = (model("ring"), "--eps", 0.01)
@@ -45,9 +46,9 @@ def test_the_same_bits_on_any_layout_and_through_restarts():
 def test_a_stopped_or_refined_run_has_bounds_too():
     run("solve", *RING, "-o", "p.h5")
     coarse = volume("info", "p.h5")
-    hurried = ("resume", "p.h5", "--eps", 0.002, "--memory", "64K", "--time-limit", 1e-9)
+    hurried = ("resume", "p.h5", "--eps", 0.002, "--memory", "64K", *HURRIED)
     assert volume(*hurried, "--no-output", status=STOPPED)[1] > 3 * math.pi
-    _, outer = volume(*hurried, status=STOPPED, ranks=2)
+    _, outer = volume(*hurried, status=STOPPED)
     assert 0 <= Fraction(outer) - exact("p.h5", "paving/inner", "paving/boundary", "queue") < 1e-14
     inner, outer = volume("resume", "p.h5")
     assert coarse[0] < inner < 3 * math.pi < outer < coarse[1]

@@ -5,7 +5,7 @@ from pathlib import Path
 import h5py
 import pytest
 
-from harness import STOPPED, assert_same_paving, bounds, boxes, run, run_in_legs, summary
+from harness import HURRIED, STOPPED, assert_same_paving, bounds, boxes, run, run_in_legs, summary
 from pavior import Paving
 
 # No box along the surface is ever proved or shrunk to nothing, and every variable matters.
@@ -55,7 +55,7 @@ def test_resuming_and_refining():
     for eps, widths in [("v=0.3", [0.15, 0.3, 0.3, 0.6, 0.6]),
                         ("0.29", [0.15, 0.29, 0.29, 0.29, 0.29])]:
         run("resume", "whole.h5", "--eps", eps)
-        run("resume", "p.h5", "--eps", eps, "--time-limit", 1e-9, status=STOPPED)
+        run("resume", "p.h5", "--eps", eps, *HURRIED, status=STOPPED)
         run("resume", "p.h5", "--eps", eps, ranks=2)
         assert_same_paving("p.h5", boxes("whole.h5"))
         assert_widths("p.h5", widths)
