@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import hashlib
 import os
 import random
@@ -15,7 +16,7 @@ from statistics import median
 import h5py
 import numpy as np
 
-from benchmarking import Bench, main, measure, model, row, spread, table
+from benchmarking import Bench, main, measure, model, needs, row, spread, table
 
 
 def digest(path: Path) -> str:
@@ -118,7 +119,33 @@ def growth(bench: Bench, _: argparse.Namespace) -> None:
         before = after
 
 
+def written(bench: Bench, eps: float, ranks: int, options: tuple[object, ...]) -> float:
+    bench.discard_output()
+    return measure(bench.command("solve", model("3rpr"), "--eps", eps, "--strategy", "paper",
+                                 "--threads", 1, "-o", bench.output, *options, ranks=ranks)).seconds
+
+
+def readback(bench: Bench, options: argparse.Namespace) -> None:
+    """Whole runs with output, in turn with a build that does not read back what it writes."""
+    if not needs(options, "baseline"):
+        return
+    baseline = dataclasses.replace(bench, pavior=options.baseline.resolve())
+    table("`3rpr` with output", "file", "baseline", "now", "added, median", "range")
+    cuts = ("--checkpoint-every", 1)
+    for label, eps, ranks, more in [("a small file", 8, 1, ()), ("one file", 0.3, 1, ()),
+                                    ("checkpoints and a join", 0.3, 1, cuts),
+                                    ("the same on 2 ranks", 0.3, 2, cuts)]:
+        pairs = [(written(baseline, eps, ranks, more), written(bench, eps, ranks, more))
+                 for _ in range(bench.repeats)]
+        added = [new / old - 1 for old, new in pairs]
+        row(label, f"{bench.output.stat().st_size / 1e6:.1f} MB",
+            *(f"{median(side):.2f} s" for side in zip(*pairs)), f"{median(added):.1%}",
+            spread(added, ".1%"))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=200)
-    main(parser, {"soak": soak, "memory": memory, "cost": cost, "growth": growth})
+    parser.add_argument("--baseline", type=Path, help="another build of the program")
+    main(parser, {"soak": soak, "memory": memory, "cost": cost, "growth": growth,
+                  "readback": readback})

@@ -154,6 +154,16 @@ def test_a_full_disk(small_disk, unbroken, ranks):
     assert_same_paving("p.h5", unbroken.boxes(*LONG))
 
 
+def test_the_forecast_counts_the_second_copy_of_a_join(small_disk, unbroken):
+    enter, resize = small_disk
+    boxes = unbroken.summary(*LONG)
+    resize(int(1.4 * (102 * boxes["inner"] + 96 * boxes["boundary"]) / 1024))
+    arguments = ("solve", *LONG, "--checkpoint-every", 0.02, "--quiet")
+    message = run(*arguments, wrapper=enter, status=1).stderr
+    assert message.count("will not fit") == 1 and "--no-join" in message
+    assert summary("resume", "3rpr.h5", "--no-join", wrapper=enter)["status"] == "complete"
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize("folder", ["out", "out/p.h5.parts"])
 def test_a_folder_that_becomes_unwritable(unbroken, folder, ranks):
