@@ -144,7 +144,6 @@ void pv_export_xdmf(const pv_exporter *e, FILE *out) {
   const char *name;
   char *path = heavy_path(e, &name);
   if (!path) return;
-  write_heavy_data(&m, path, boxes);
   (void)fputs("<?xml version=\"1.0\"?>\n<!-- class: 0 inner, 1 boundary, 2 queued -->\n<Xdmf "
               "Version=\"3.0\">\n",
               out);
@@ -164,5 +163,7 @@ void pv_export_xdmf(const pv_exporter *e, FILE *out) {
               out);
   write_item(out, &m.columns[CLASSES], boxes, name);
   (void)fputs("      </Attribute>\n    </Grid>\n  </Domain>\n</Xdmf>\n", out);
+  /* The heavy data replace those of an earlier export, so the text must be safe first. */
+  if (fflush(out) == 0) write_heavy_data(&m, path, boxes);
   free(path);
 }

@@ -229,7 +229,7 @@ bool pv_leg_save(pv_leg *leg, bool end) {
   pv_tally found = count_boxes(leg);
   const bool finished = end && found.counts[PV_OPEN] == 0;
   if (!gather_statistics(leg) || !pv_leg_flush(leg, true) ||
-      (finished && !keep_each_root_once(leg, &found)))
+      (finished && header->settings.pave == PV_PAVE_SOLUTIONS && !keep_each_root_once(leg, &found)))
     return false;
   measure_boxes(leg, queue);
   if (!(leg->request->output ? store(leg, queue, found, finished)

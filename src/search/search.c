@@ -27,8 +27,16 @@ enum { LONG_STEP_SIZE = 4096 };
  * threads fed for longer, and make the boxes that are sent smaller. */
 enum { BROAD_BATCHES = 2 };
 
-/* Finished boxes are written in lots that are worth a pause. */
+/* Finished boxes are written in lots that are worth a pause. Larger ones take more memory. */
 enum { RESULT_BYTES_PER_THREAD = 4 << 20, LEAST_RESULT_BYTES = 1 << 20 };
+
+/* The queue gets half of the memory. A lot of finished boxes gets a sixteenth, so that they take up
+ * to a quarter: two lots as they wait, and as much being written. The rest is for the depth-first
+ * phase to grow into, and for the threads' own boxes, which may be an eighth of the queue. */
+enum { QUEUE_DIVISOR = 2, LOT_DIVISOR = 16, STINT_DIVISOR = 8 };
+
+/* A stint must have room for this many batches. With fewer it would end before it had paid. */
+enum { LEAST_STINT_BATCHES = 4 };
 
 typedef struct {
   _Alignas(PV_CACHE_LINE) pv_pruner pruner;
@@ -77,21 +85,20 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
                          pv_error *error) {
   pv_search *s = pv_alloc(1, sizeof *s, error);
   if (!s) return NULL;
-  /* Half of the memory is for the queue. Finished boxes take up to a quarter: twice the limit as
-   * they wait, and as much being written. The rest is for the depth-first phase to grow into. */
   const size_t bytes = pv_box_bytes(plan->model->n), threads = (size_t)options.threads;
-  const size_t results = pv_min_size(
-      options.memory / 16, threads == 1 && !options.shared ? 0 : threads * RESULT_BYTES_PER_THREAD);
+  const size_t results =
+      pv_min_size(options.memory / LOT_DIVISOR,
+                  threads == 1 && !options.shared ? 0 : threads * RESULT_BYTES_PER_THREAD);
   *s = (pv_search){.plan = plan,
                    .options = options,
                    .lanes = plan->sharpened || plan->settings.precision ? 1 : kernel->lanes,
-                   .queue_limit = pv_max_size(2, options.memory / 2 / bytes),
+                   .queue_limit = pv_max_size(2, options.memory / QUEUE_DIVISOR / bytes),
                    .result_limit = 1 + pv_max_size(results, LEAST_RESULT_BYTES) / bytes,
                    .workers = pv_alloc(threads, sizeof(worker), error),
                    .started = pv_now(),
                    .stop_time = INFINITY,
                    .lead_batch = SIZE_MAX};
-  s->stint_limit = pv_min_size(s->queue_limit / 8, s->result_limit) / threads;
+  s->stint_limit = pv_min_size(s->queue_limit / STINT_DIVISOR, s->result_limit) / threads;
   s->breadth = s->queue_limit;
   omp_init_lock(&s->lock);
   for (int kind = 0; kind < PV_CLASSES; kind++)
@@ -158,7 +165,8 @@ static bool take(pv_search *s, worker *w) {
   batch->count = (deep ? pv_queue_take_newest : pv_queue_take_oldest)(open, most, batch->records);
   s->busy += batch->count > 0;
   w->deep = deep;
-  w->stays = !leads && (deep || !stays_broad(s)) && s->stint_limit >= 4 * w->batch &&
+  w->stays = !leads && (deep || !stays_broad(s)) &&
+             s->stint_limit >= LEAST_STINT_BATCHES * w->batch &&
              open->count >= w->batch * (size_t)s->options.threads &&
              open->count <= s->queue_limit + s->queue_limit / 4;
   const bool going = !s->ended;

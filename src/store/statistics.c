@@ -6,6 +6,14 @@
 
 #define GROUP "/statistics"
 
+/* Samples lie at least this far apart, and at least this many times the spacing that would just
+ * fill the series. Closer ones make a smoother chart, and are thinned out sooner. */
+#define LEAST_SAMPLE_SECONDS 0.02
+enum { SAMPLE_SPACING = 4 };
+
+/* A damaged size must not exhaust the memory. No run comes near these. */
+enum { MOST_RANKS = 1 << 24, MOST_THREADS = 1 << 16 };
+
 static const struct {
   const char *path;
   bool per_thread, time;
@@ -83,7 +91,9 @@ uint64_t pv_statistics_max(const pv_statistics *s, pv_counter counter) {
 
 void pv_statistics_sample(pv_statistics *s, pv_sample sample, bool always) {
   const double last = s->sample_count ? s->samples[s->sample_count - 1].seconds : -INFINITY;
-  if (!always && sample.seconds - last < fmax(0.02, 4 * sample.seconds / PV_MAX_SAMPLES)) return;
+  if (!always && sample.seconds - last <
+                     fmax(LEAST_SAMPLE_SECONDS, SAMPLE_SPACING * sample.seconds / PV_MAX_SAMPLES))
+    return;
   if (s->sample_count == PV_MAX_SAMPLES) {
     /* Drop the sample that leaves the smallest gap. */
     size_t densest = 1;
@@ -148,7 +158,7 @@ static void read_arrays(pv_statistics *s, const pv_hdf *file, item *items) {
 
 void pv_statistics_read(pv_statistics *s, const pv_hdf *file) {
   const pv_shape shape = pv_hdf_shape(file, counters[PV_PRUNES].path, NULL);
-  if (shape.sizes[0] > 1 << 24 || shape.sizes[1] > 1 << 16 || shape.sizes[1] == 0)
+  if (shape.sizes[0] > MOST_RANKS || shape.sizes[1] > MOST_THREADS || shape.sizes[1] == 0)
     pv_hdf_damaged(file, "the statistics have an impossible size");
   if (!pv_ok(file->error)) return;
   s->rows = shape.sizes[0];
