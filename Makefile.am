@@ -18,7 +18,8 @@ pkgconfig_DATA = pavior.pc
 inputsdir = $(pkgdatadir)/inputs
 dist_inputs_DATA = \
   inputs/sp2-2.mbx inputs/sp2-4.mbx inputs/3rpr.mbx inputs/3rrr.mbx inputs/rr-rrr.mbx \
-  inputs/sailboat.mbx inputs/rump.mbx inputs/cassini.mbx
+  inputs/sailboat.mbx inputs/rump.mbx inputs/cassini.mbx inputs/arm-3.mbx inputs/arm-4.mbx \
+  inputs/hexapod.mbx inputs/robust-gains.mbx
 
 dist_doc_DATA = README
 manualdir = $(docdir)/docs

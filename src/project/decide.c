@@ -3,7 +3,7 @@
 #include "base/boxes.h"
 #include "base/hash.h"
 
-/* Starts beside the inherited guess, for a cell that seems to have solutions and is not proved.
+/* Starts beside the inherited guess, for a cell that is neither proved nor refuted.
  * More get past more singularities in one step, and make each cell on the border dearer. */
 enum { FRESH_STARTS = 1 };
 
@@ -64,7 +64,6 @@ static pv_cells choose(pv_cells open, bool (*passes)(const pv_cell *)) {
 
 static bool is_any(const pv_cell *cell) { return cell != NULL; }
 static bool is_hopeful(const pv_cell *cell) { return cell->hopeful; }
-static bool is_touched(const pv_cell *cell) { return cell->touched; }
 static bool is_untouched(const pv_cell *cell) { return !cell->touched; }
 
 /* HC4 keeps every solution, and so every point of the projection. A point that holds for all values
@@ -146,9 +145,9 @@ static void decide_some(pv_projector *p, pv_cells open) {
                searched.cells[i]->trial[p->block->variables[j]]);
   try_trials(p, open, is_untouched);
   for (int attempt = 0; attempt < FRESH_STARTS; attempt++) {
-    const pv_cells fresh = choose(open, is_touched);
+    const pv_cells fresh = choose(open, is_any);
     for (size_t i = 0; i < fresh.count; i++) start_anywhere(p, fresh.cells[i], attempt);
-    try_trials(p, open, is_touched);
+    try_trials(p, open, is_any);
   }
 }
 

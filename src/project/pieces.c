@@ -84,6 +84,7 @@ PV_INLINE finding apply_combination(const judge *s) {
   const vec slack = by_cell.nlo + by_piece.nlo;
   valid &= vec_is_finite(slack);
   for (size_t j = block->shown; j < block->columns; j++) {
+    if (pv_column_variable(s->p, j)->integer) continue;
     const mask one_sign = valid & vec_lt(vec_min(slopes[j].nlo, slopes[j].hi), vec_zero());
     const ivec allowed =
         iv_div_one_sign((ivec){vec_set(INFINITY), slack - terms[j].nlo}, slopes[j]);

@@ -208,7 +208,8 @@ PV_INLINE unsigned take_step(const seeker *s, pv_cells cells, unsigned live, uns
     if (mask_bits(better) >> lane & 1) {
       cell->flaw = now.merit[lane];
       cell->hopeful = mask_bits(now.hopeful) >> lane & 1;
-      cell->touched |= mask_bits(now.touched) >> lane & 1;
+      cell->touched |=
+          s->p->block->rows == s->p->block->count && mask_bits(now.touched) >> lane & 1;
     }
     if (ended >> lane & 1) hand_back(s, cell, lane);
   }

@@ -11,11 +11,7 @@ bool pv_backlog_init(pv_backlog *b, const pv_world *world, pv_reader *reader,
                      const pv_header *header, bool refine, pv_error *error) {
   const int n = header->model->n;
   const pv_tally *tally = &header->tally;
-  *b = (pv_backlog){.reader = reader,
-                    .n = n,
-                    .levels = header->settings.levels,
-                    .pave = header->settings.pave,
-                    .slice.n = n};
+  *b = (pv_backlog){.reader = reader, .n = n, .levels = header->settings.levels, .slice.n = n};
   for (int kind = refine ? PV_BOUNDARY : PV_OPEN; kind < PV_CLASSES; kind++) {
     uint64_t count;
     b->next[kind] = pv_world_share(world, tally->counts[kind], &count);
@@ -40,14 +36,12 @@ static bool damaged(pv_error *error) {
                  "the checkpoint is damaged: its open boxes do not match their checksum");
 }
 
-/* The checksum comes only at the end, and Prune must not meet nonsense before that. In a projection
- * the low half of the state is a set of bits, and names no variable. */
+/* The checksum comes only at the end, and Prune must not meet nonsense before that. */
 static bool is_sane(const pv_backlog *b, const pv_boxes *boxes) {
   bool sane = pv_boxes_are_valid(boxes, PV_OPEN);
   for (size_t i = 0; i < boxes->count; i++) {
     const pv_state state = pv_state_of(pv_box_tag(pv_boxes_at(boxes, i), b->n, 0));
-    sane &= state.level < b->levels &&
-            (b->pave == PV_PAVE_PROJECTION || (unsigned)state.next < (unsigned)b->n);
+    sane &= state.level < b->levels && (unsigned)state.next < (unsigned)b->n;
   }
   return sane;
 }

@@ -9,7 +9,6 @@
 typedef struct {
   pv_reader *reader; /* owned */
   int n, levels;
-  pv_pave pave;
   uint64_t next[PV_CLASSES], end[PV_CLASSES]; /* rows: of the queue, and of a boundary to refine */
   uint64_t expected; /* what the checksums of all ranks' shares add up to */
   uint64_t taken;    /* the checksum of what this rank has read */

@@ -48,11 +48,12 @@ static void prepare(pv_error *error) {
   free(text);
   require(error);
   const double eps = setting("eps", pv_default_eps(model));
-  const pv_settings settings = {.strategy =
-                                    setting("auto", 0) ? PV_STRATEGY_AUTO : PV_STRATEGY_PAPER,
-                                .rel_eps = pv_default_rel_eps(model, eps),
-                                .levels = 1,
-                                .eps = {eps}};
+  const pv_settings settings = {
+      .strategy = setting("auto", 0) ? PV_STRATEGY_AUTO : PV_STRATEGY_PAPER,
+      .pave = setting("projection", 0) ? PV_PAVE_PROJECTION : PV_PAVE_SOLUTIONS,
+      .rel_eps = pv_default_rel_eps(model, eps),
+      .levels = 1,
+      .eps = {eps}};
   pv_plan_init(&plan, model, &settings, error);
   require(error);
   kernel = *pv_kernel_find(PV_KERNEL_AUTO);

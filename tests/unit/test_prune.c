@@ -38,6 +38,21 @@ static paving pave(const pv_plan *plan, const pv_kernel *kernel) {
   return result;
 }
 
+static void check_purity(const char *text, pv_settings settings) {
+  pv_model *model = model_of("%s", text);
+  pv_plan plan;
+  pv_error error = {0};
+  assert_true(pv_plan_init(&plan, model, &settings, &error));
+  const paving first = pave(&plan, test_kernels()[0]);
+  assert_true(first.counts[PV_INNER] > 0);
+  for (const pv_kernel *const *kernel = test_kernels(); *kernel; kernel++) {
+    const paving other = pave(&plan, *kernel);
+    assert_memory_equal(&first, &other, sizeof first);
+  }
+  pv_plan_clear(&plan);
+  pv_model_free(model);
+}
+
 static void the_paving_depends_on_neither_kernel_nor_order(void **state) {
   static const char *const models[] = {
       "Variables x in [-2,2]; y in [-2,2]; z in [-2,2]; Constraints x^2 + y^2 + z^2 = 2; x*y <= "
@@ -50,21 +65,28 @@ static void the_paving_depends_on_neither_kernel_nor_order(void **state) {
       "end",
       "Variables x in [-3,3]; y in [-3,3]; z in [-2,2]; Constraints ln(x + y) + tan(z) = x/y; end"};
   (void)state;
-  for (size_t i = 0; i < 2 * PV_COUNT(models); i++) {
-    pv_model *model = model_of("%s", models[i / 2]);
-    pv_plan plan;
-    pv_error error = {0};
-    const pv_settings settings = {.strategy = (pv_strategy)(i % 2), .levels = 2, .eps = {0.6, 0.3}};
-    assert_true(pv_plan_init(&plan, model, &settings, &error));
-    const paving first = pave(&plan, test_kernels()[0]);
-    assert_true(first.counts[PV_INNER] > 0);
-    for (const pv_kernel *const *kernel = test_kernels(); *kernel; kernel++) {
-      const paving other = pave(&plan, *kernel);
-      assert_memory_equal(&first, &other, sizeof first);
-    }
-    pv_plan_clear(&plan);
-    pv_model_free(model);
-  }
+  for (size_t i = 0; i < 2 * PV_COUNT(models); i++)
+    check_purity(models[i / 2],
+                 (pv_settings){.strategy = (pv_strategy)(i % 2), .levels = 2, .eps = {0.6, 0.3}});
+}
+
+static void a_projection_depends_on_neither_kernel_nor_order(void **state) {
+  static const char *const models[] = {
+      "// @project x, y\n// @periodic a, b, c\nVariables x in [-9,9]; y in [-9,9]; a in [-pi,pi]; "
+      "b in [-pi,pi]; c in [-pi,pi]; Constraints "
+      "x = 5*cos(a) + 2*cos(a+b) + cos(a+b+c); y = 5*sin(a) + 2*sin(a+b) + sin(a+b+c); cos(b) <= "
+      "0.9; "
+      "end",
+      "// @project x, y\nVariables x in [-4,4]; y in [-4,4]; s in [-3,3]; t; Constraints "
+      "sqrt(s + x) + ln(y + 4) = 2*s; abs(t - x) + 1/y <= t/2 + 1; exp(t) <= 9; end",
+      "# @project x, y\nVariables x in [0,9], y in [0,9], k integer in [0,3], t in [0,1]; "
+      "Constraints x == 2*k + 1.5*t, k == 1 -> y <= 4 + t, y >= k;",
+      "// @forall s, t\nVariables x in [-4,4]; y in [-4,4]; s in [0,3]; t in [-1,1]; Constraints "
+      "x*cos(s) + y*sin(s*t) <= 2; sqrt(x + 3 - t) >= abs(s)/9; end"};
+  (void)state;
+  for (size_t i = 0; i < PV_COUNT(models); i++)
+    check_purity(models[i],
+                 (pv_settings){.pave = PV_PAVE_PROJECTION, .levels = 2, .eps = {0.6, 0.3}});
 }
 
 static void every_kernel_here_rounds_outward(void **state) {
@@ -118,6 +140,7 @@ static void only_what_is_certain_is_proved(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_paving_depends_on_neither_kernel_nor_order),
+      cmocka_unit_test(a_projection_depends_on_neither_kernel_nor_order),
       cmocka_unit_test(every_kernel_here_rounds_outward),
       cmocka_unit_test(only_what_is_certain_is_proved)};
   return cmocka_run_group_tests(tests, NULL, NULL) != 0;
