@@ -33,26 +33,25 @@ static bool cases_end(cases *c, mpfi_ptr result) {
   return c->some;
 }
 
-/* Sets the piece to the sizes of the points of `a` that have this sign, and the exponents to those
- * of b that admit such a base. False if either has none. */
-static bool take_side(cases *c, int sign, mpfi_srcptr a, mpfi_srcptr b) {
-  (sign > 0 ? mpfi_set : mpfi_neg)(c->piece, a);
+/* Narrows an interval to the hull of its even or its odd integers. False if it has none. */
+static bool keep_parity(mpfi_ptr a, bool odd) {
+  mpfi_add_ui(a, a, odd);
+  mpfi_div_2ui(a, a, 1);
+  if (!pv_precise_integers(a)) return false;
+  mpfi_mul_2ui(a, a, 1);
+  mpfi_sub_ui(a, a, odd);
+  return true;
+}
+
+/* Sets the piece to the sizes of the points of `a` that have the sign of `base`, and the exponents
+ * to those of b that give such a point a power with the sign of `power`. False if either has none.
+ */
+static bool take_case(cases *c, int base, int power, mpfi_srcptr a, mpfi_srcptr b) {
+  (base > 0 ? mpfi_set : mpfi_neg)(c->piece, a);
   if (mpfr_sgn(&c->piece->right) <= 0) return false;
   if (mpfr_sgn(&c->piece->left) <= 0) mpfr_set_zero(&c->piece->left, 1);
   mpfi_set(c->exponents, b);
-  return sign > 0 || pv_precise_integers(c->exponents);
-}
-
-/* Whether a base of one sign can have a power of the other given sign. */
-static bool can_give(const cases *c, int base, int power) {
-  if (base > 0) return power > 0;
-  if (!mpfr_equal_p(&c->exponents->left, &c->exponents->right)) return true;
-  mpfr_t half;
-  mpfr_init2(half, mpfi_get_prec(c->exponents));
-  mpfr_div_2ui(half, &c->exponents->left, 1, MPFR_RNDN);
-  const bool even = mpfr_integer_p(half);
-  mpfr_clear(half);
-  return even == (power > 0);
+  return base > 0 ? power > 0 : keep_parity(c->exponents, power < 0);
 }
 
 /* The power of a positive base is monotone in each operand, so its extremes are at the corners.
@@ -75,14 +74,13 @@ static void power_of_sizes(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
 pv_regularity pv_precise_power(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
   cases c;
   cases_init(&c, z, b);
-  for (int base = -1; base <= 1; base += 2) {
-    if (!take_side(&c, base, a, b)) continue;
-    power_of_sizes(z, c.piece, c.exponents);
+  for (int base = -1; base <= 1; base += 2)
     for (int power = -1; power <= 1; power += 2) {
+      if (!take_case(&c, base, power, a, b)) continue;
+      power_of_sizes(z, c.piece, c.exponents);
       (power > 0 ? mpfi_set : mpfi_neg)(c.piece, z);
-      if (can_give(&c, base, power)) add_piece(&c);
+      add_piece(&c);
     }
-  }
   if (mpfi_has_zero(a) && mpfr_sgn(&b->right) > 0) add_point(&c, 0);
   if (mpfi_has_zero(a) && mpfi_has_zero(b)) add_point(&c, 1);
   if (!cases_end(&c, z)) return PV_NOWHERE;
@@ -112,8 +110,7 @@ bool pv_precise_power_reverse(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b) {
   cases_init(&c, x, b);
   for (int base = -1; base <= 1; base += 2)
     for (int power = -1; power <= 1; power += 2) {
-      if (!take_side(&c, base, x, b) || !can_give(&c, base, power) || !narrow_sizes(&c, power, z))
-        continue;
+      if (!take_case(&c, base, power, x, b) || !narrow_sizes(&c, power, z)) continue;
       if (base < 0) mpfi_neg(c.piece, c.piece);
       add_piece(&c);
     }

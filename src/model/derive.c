@@ -125,10 +125,9 @@ static int power_slope_at_any_base(pv_dag *dag, pv_node node) {
  * true slope are 0. So there the divisor becomes 1. The last term is 0 everywhere, but makes the
  * derivatives of even order, which the quotient would get wrong, unknown at 0. */
 static int quotient_slope_through_zero(pv_dag *dag, int z) {
-  const pv_node quotient = dag->nodes[by_first(dag, z)];
-  const int a = dag->nodes[z].a;
+  const int quotient = by_first(dag, z), numerator = dag->nodes[quotient].a, a = dag->nodes[z].a;
   const int at_zero = minus(dag, PV_ONE, pv_dag_unary(dag, PV_ABS, pv_dag_unary(dag, PV_SIGN, a)));
-  const int slope = over(dag, quotient.a, plus(dag, a, at_zero));
+  const int slope = over(dag, numerator, plus(dag, a, at_zero));
   const int odd = pv_dag_binary(dag, PV_MUL, at_zero, pv_dag_unary(dag, PV_SIN, a));
   return plus(dag, slope,
               pv_dag_binary(dag, PV_MUL, pv_dag_range(dag, PV_NO_NODE, PV_NO_NODE), odd));

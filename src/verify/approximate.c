@@ -60,7 +60,7 @@ static void run(double *values, const pv_dag *dag, const int *first, const int *
   }
 }
 
-void pv_approximate_centre(pv_approximation *a, const pv_block *b, const pv_workspace *w) {
+void pv_approximate_centre(pv_approximation *a, const pv_square *b, const pv_workspace *w) {
   for (int j = 0; j < b->system->leaf_count; j++) {
     const pv_interval range = pv_precise_enclose(pv_leaf(w, b->system, j));
     const double middle = range.lo / 2 + range.hi / 2;
@@ -68,14 +68,14 @@ void pv_approximate_centre(pv_approximation *a, const pv_block *b, const pv_work
   }
 }
 
-void pv_approximate_residuals(pv_approximation *a, const pv_block *b, const pv_workspace *w,
+void pv_approximate_residuals(pv_approximation *a, const pv_square *b, const pv_workspace *w,
                               const double *y) {
   const pv_system *s = b->system;
   for (int k = 0; k < s->count; k++) a->values[s->leaves[b->solved[k]]] = y[k];
   run(a->values, w->dag, s->operations, s->operations + s->value_count);
 }
 
-void pv_approximate_jacobian(pv_approximation *a, pv_block *b, const pv_workspace *w,
+void pv_approximate_jacobian(pv_approximation *a, pv_square *b, const pv_workspace *w,
                              const double *y) {
   const pv_system *s = b->system;
   const size_t e = (size_t)s->count;
@@ -88,7 +88,7 @@ void pv_approximate_jacobian(pv_approximation *a, pv_block *b, const pv_workspac
 }
 
 /* Sets the Newton step for the last residuals, and returns its size relative to the box. */
-static double find_step(const pv_approximation *a, const pv_block *b, const pv_workspace *w,
+static double find_step(const pv_approximation *a, const pv_square *b, const pv_workspace *w,
                         double *step) {
   const size_t e = (size_t)b->system->count;
   double size = 0;
@@ -97,13 +97,13 @@ static double find_step(const pv_approximation *a, const pv_block *b, const pv_w
     for (size_t r = 0; r < e; r++)
       sum -= b->inverse[i * e + r] * a->values[b->system->residuals[r]];
     step[b->pivots[i]] = sum;
-    const pv_interval y = pv_block_bounds(b, w, (int)b->pivots[i]);
+    const pv_interval y = pv_square_bounds(b, w, (int)b->pivots[i]);
     if (sum != 0) size += fabs(sum) / (y.hi - y.lo + fmax(-y.lo, y.hi) * (ROUNDING / CONVERGED));
   }
   return size;
 }
 
-static void find_reach(pv_approximation *a, const pv_block *b, const pv_workspace *w,
+static void find_reach(pv_approximation *a, const pv_square *b, const pv_workspace *w,
                        double *reach) {
   const pv_system *s = b->system;
   const size_t e = (size_t)s->count;
@@ -121,21 +121,21 @@ static void find_reach(pv_approximation *a, const pv_block *b, const pv_workspac
   }
 }
 
-static void move(const pv_approximation *a, const pv_block *b, const pv_workspace *w,
+static void move(const pv_approximation *a, const pv_square *b, const pv_workspace *w,
                  const double *from, double share, double *to) {
   for (int k = 0; k < b->system->count; k++) {
-    const pv_interval y = pv_block_bounds(b, w, k);
+    const pv_interval y = pv_square_bounds(b, w, k);
     to[k] = fmin(fmax(from[k] + share * a->step[k], y.lo), y.hi);
   }
 }
 
 /* A step is halved until the next one, with the same inverse, would be shorter. That test does not
  * depend on how the equations are scaled. */
-bool pv_approximate_solution(pv_approximation *a, pv_block *b, const pv_workspace *w, double *y,
+bool pv_approximate_solution(pv_approximation *a, pv_square *b, const pv_workspace *w, double *y,
                              double *reach) {
   for (int steps = 0; steps < MOST_STEPS; steps++) {
     pv_approximate_jacobian(a, b, w, y);
-    if (!pv_block_invert(b)) return false;
+    if (!pv_square_invert(b)) return false;
     const double size = find_step(a, b, w, a->step);
     if (size <= CONVERGED) {
       move(a, b, w, y, 1, y);

@@ -16,19 +16,19 @@ bool pv_approximation_init(pv_approximation *a, const pv_systems *systems, pv_er
 void pv_approximation_clear(pv_approximation *a);
 
 /* Puts the leaves at the middle of the current piece. */
-void pv_approximate_centre(pv_approximation *a, const pv_block *block, const pv_workspace *w);
+void pv_approximate_centre(pv_approximation *a, const pv_square *block, const pv_workspace *w);
 
 /* Evaluates the residuals, with the solved variables at y. */
-void pv_approximate_residuals(pv_approximation *a, const pv_block *block, const pv_workspace *w,
+void pv_approximate_residuals(pv_approximation *a, const pv_square *block, const pv_workspace *w,
                               const double *y);
 
 /* Sets the block's matrix to the Jacobian in the solved variables at y. */
-void pv_approximate_jacobian(pv_approximation *a, pv_block *block, const pv_workspace *w,
+void pv_approximate_jacobian(pv_approximation *a, pv_square *block, const pv_workspace *w,
                              const double *y);
 
 /* Damped Newton steps from y, which stays within the box. If they converge, it returns true, and
  * sets how far each solved variable moves from y over the current piece, to the first order. */
-bool pv_approximate_solution(pv_approximation *a, pv_block *block, const pv_workspace *w, double *y,
-                             double *reach);
+bool pv_approximate_solution(pv_approximation *a, pv_square *block, const pv_workspace *w,
+                             double *y, double *reach);
 
 #endif

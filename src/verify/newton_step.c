@@ -10,25 +10,25 @@
 /* Solving for weights again evens out their scales, at the cost of one more substitution. */
 enum { WEIGHT_ROUNDS = 3 };
 
-bool pv_block_init(pv_block *b, const pv_systems *systems, pv_error *error) {
+bool pv_square_init(pv_square *b, const pv_systems *systems, pv_error *error) {
   const size_t e = (size_t)systems->most_residuals;
-  *b = (pv_block){.n = systems->reading->n,
-                  .places = pv_alloc((size_t)systems->most_leaves, sizeof(int), error),
-                  .solved = pv_alloc(e, sizeof(int), error),
-                  .matrix = pv_alloc_untouched(e * e, sizeof(double), error),
-                  .inverse = pv_alloc_untouched(e * e, sizeof(double), error),
-                  .weights = pv_alloc(e, sizeof(double), error),
-                  .pivots = pv_alloc(e, sizeof(size_t), error)};
+  *b = (pv_square){.n = systems->reading->n,
+                   .places = pv_alloc((size_t)systems->most_leaves, sizeof(int), error),
+                   .solved = pv_alloc(e, sizeof(int), error),
+                   .matrix = pv_alloc_untouched(e * e, sizeof(double), error),
+                   .inverse = pv_alloc_untouched(e * e, sizeof(double), error),
+                   .weights = pv_alloc(e, sizeof(double), error),
+                   .pivots = pv_alloc(e, sizeof(size_t), error)};
   return pv_ok(error);
 }
 
-void pv_block_clear(pv_block *b) {
+void pv_square_clear(pv_square *b) {
   void *parts[] = {b->places, b->solved, b->matrix, b->inverse, b->weights, b->pivots};
   for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
-  *b = (pv_block){0};
+  *b = (pv_square){0};
 }
 
-bool pv_block_start(pv_block *b, pv_workspace *w, const pv_system *s, const double *box) {
+bool pv_square_start(pv_square *b, pv_workspace *w, const pv_system *s, const double *box) {
   b->system = s;
   b->box = box;
   pv_load_box(w, s, box, b->n);
@@ -41,14 +41,14 @@ bool pv_block_start(pv_block *b, pv_workspace *w, const pv_system *s, const doub
   return count == s->count;
 }
 
-pv_interval pv_block_bounds(const pv_block *b, const pv_workspace *w, int place) {
+pv_interval pv_square_bounds(const pv_square *b, const pv_workspace *w, int place) {
   const int variable = pv_leaf_variable(w, b->system, b->solved[place]);
   return (pv_interval){b->box[variable], b->box[b->n + variable]};
 }
 
 /* Each row picks its own pivot, which keeps an equation in one variable exact. The pivots differ,
  * since a pivot's column becomes exactly 0 in the other rows. */
-bool pv_block_invert(pv_block *b) {
+bool pv_square_invert(pv_square *b) {
   const size_t e = (size_t)b->system->count;
   for (size_t i = 0; i < e * e; i++) b->inverse[i] = i % (e + 1) == 0;
   for (size_t i = 0; i < e; i++) {
@@ -73,7 +73,7 @@ bool pv_block_invert(pv_block *b) {
   return true;
 }
 
-static bool dominates_with_weights(const pv_block *b, pv_workspace *w) {
+static bool dominates_with_weights(const pv_square *b, pv_workspace *w) {
   const size_t e = (size_t)b->system->count;
   for (size_t k = 0; k < e; k++) {
     mpfi_set_ui(w->sum, 0);
@@ -88,7 +88,7 @@ static bool dominates_with_weights(const pv_block *b, pv_workspace *w) {
 }
 
 /* The weights are sought by elimination in floating point, and then checked in intervals. */
-bool pv_block_is_dominant(pv_block *b, pv_workspace *w) {
+bool pv_square_is_dominant(pv_square *b, pv_workspace *w) {
   const size_t e = (size_t)b->system->count;
   double *lu = memcpy(b->inverse, b->matrix, e * e * sizeof *lu), *weights = b->weights;
   for (size_t k = 0; k < e; k++) weights[k] = 1;
@@ -110,7 +110,7 @@ bool pv_block_is_dominant(pv_block *b, pv_workspace *w) {
   return false;
 }
 
-static bool precondition(pv_block *b, const pv_workspace *w) {
+static bool precondition(pv_square *b, const pv_workspace *w) {
   const pv_system *s = b->system;
   const size_t e = (size_t)s->count;
   memset(b->matrix, 0, e * e * sizeof *b->matrix);
@@ -120,11 +120,11 @@ static bool precondition(pv_block *b, const pv_workspace *w) {
     b->matrix[(size_t)p->equation * e + (size_t)b->places[p->variable]] =
         range.lo / 2 + range.hi / 2;
   }
-  return pv_block_invert(b);
+  return pv_square_invert(b);
 }
 
 /* Solves one preconditioned row for its pivot, and notes that row of the comparison matrix. */
-static bool solve_row(pv_block *b, pv_workspace *w, size_t i) {
+static bool solve_row(pv_square *b, pv_workspace *w, size_t i) {
   const pv_system *s = b->system;
   const size_t e = (size_t)s->count, k = b->pivots[i];
   const int own = b->solved[k];
@@ -153,7 +153,7 @@ static bool solve_row(pv_block *b, pv_workspace *w, size_t i) {
  * images, whose fixed points are the zeros of C f, and by Brouwer it then has one. C is regular
  * because C J is, so that is a zero of f. The rows go in the order of the equations, which does not
  * depend on that of the variables. */
-bool pv_newton_step(pv_block *b, pv_workspace *w, bool round, bool *within) {
+bool pv_newton_step(pv_square *b, pv_workspace *w, bool round, bool *within) {
   const pv_system *s = b->system;
   if (!pv_evaluate_at_centre(w, s, round ? b->places : NULL) ||
       pv_evaluate_residuals(w, s) < PV_SMOOTH || !pv_evaluate_partials(w, s) || !precondition(b, w))
@@ -166,7 +166,7 @@ bool pv_newton_step(pv_block *b, pv_workspace *w, bool round, bool *within) {
     mpfi_add(w->offsets[j], w->offsets[j], w->centres[j]);
     *within &= mpfi_is_inside(w->offsets[j], pv_leaf(w, s, j)) > 0;
   }
-  return pv_block_is_dominant(b, w);
+  return pv_square_is_dominant(b, w);
 }
 
 void pv_inflate(pv_workspace *w, mpfi_ptr image, unsigned shift) {

@@ -5,7 +5,8 @@
 
 #include "verify/workspace.h"
 
-/* A block, as one box wants it solved, with room for the matrices of any block. */
+/* A block with the solved variables that one box gives it, which make it a square system. It has
+ * room for the matrices of any block. */
 typedef struct {
   const pv_system *system;
   const double *box;
@@ -14,34 +15,34 @@ typedef struct {
   int *solved; /* for each place, the variable of the block */
   double *matrix, *inverse, *weights;
   size_t *pivots; /* for each row of the inverse, the place that it solves for */
-} pv_block;
+} pv_square;
 
 /* Clear the block after a failure too. */
-bool pv_block_init(pv_block *block, const pv_systems *systems, pv_error *error);
-void pv_block_clear(pv_block *block);
+bool pv_square_init(pv_square *block, const pv_systems *systems, pv_error *error);
+void pv_square_clear(pv_square *block);
 
 /* Takes up a system and a box, which becomes the current piece. False unless the box's flags give
  * the system as many solved variables as it has equations. */
-bool pv_block_start(pv_block *block, pv_workspace *w, const pv_system *s, const double *box);
+bool pv_square_start(pv_square *block, pv_workspace *w, const pv_system *s, const double *box);
 
 /* The box's bounds of the solved variable in one place. */
-pv_interval pv_block_bounds(const pv_block *block, const pv_workspace *w, int place);
+pv_interval pv_square_bounds(const pv_square *block, const pv_workspace *w, int place);
 
 /* Spoils `matrix`, and makes row i of `inverse` about row pivots[i] of its inverse. False if that
  * fails, or is not finite. */
-bool pv_block_invert(pv_block *block);
+bool pv_square_invert(pv_square *block);
 
 /* Whether the diagonal of `matrix` outweighs the rest, for some positive weights of the columns.
  * Its diagonal has lower bounds on the entries of another matrix, which is then regular, and the
  * rest has upper bounds on their sizes, negated. Spoils `inverse`. */
-bool pv_block_is_dominant(pv_block *block, pv_workspace *w);
+bool pv_square_is_dominant(pv_square *block, pv_workspace *w);
 
 /* False unless the equations are smooth on the current piece, and regular in the solved variables,
  * so that each value of the others has at most one zero in it. If so, the workspace's offsets of
  * the solved variables become their images, which hold every such zero. `within` tells whether the
  * images lie in the piece: then each value of the others has a zero. With `round`, the step prefers
  * a centre that is 0 or a double. */
-bool pv_newton_step(pv_block *block, pv_workspace *w, bool round, bool *within);
+bool pv_newton_step(pv_square *block, pv_workspace *w, bool round, bool *within);
 
 /* Widens an image by a share of its width, 2^-shift, and by a unit in the last place. A point is
  * exact, and stays as it is. */

@@ -20,7 +20,7 @@ struct pv_recheck {
   const pv_model *model;
   int bits;
   pv_systems systems;
-  pv_block block;
+  pv_square block;
   pv_witness witness;
   pv_workspace levels[LEVELS];
 };
@@ -38,7 +38,7 @@ void pv_recheck_free(pv_recheck *r) {
   if (!r) return;
   for (int i = 0; i < LEVELS; i++) pv_workspace_clear(&r->levels[i]);
   pv_witness_clear(&r->witness);
-  pv_block_clear(&r->block);
+  pv_square_clear(&r->block);
   pv_systems_clear(&r->systems);
   free(r);
 }
@@ -46,7 +46,8 @@ void pv_recheck_free(pv_recheck *r) {
 /* The workspace of a level, or NULL after a failure. Memory is taken when it is first needed. */
 static pv_workspace *enter_level(pv_recheck *r, int level, pv_error *error) {
   pv_workspace *w = &r->levels[level];
-  if (!r->block.places && !pv_block_init(&r->block, &r->systems, error)) pv_block_clear(&r->block);
+  if (!r->block.places && !pv_square_init(&r->block, &r->systems, error))
+    pv_square_clear(&r->block);
   if (!w->dag && !pv_workspace_init(w, &r->systems, r->bits << 2 * level, error))
     pv_workspace_clear(w);
   w->error = error;
@@ -111,7 +112,7 @@ static finding prove_inequality(pv_recheck *r, pv_workspace *w, const pv_system 
 static const finding ill_fitting = {PV_REFUTED, "its solved variables do not fit its equations"};
 
 static finding prove_sheet(pv_recheck *r, pv_workspace *w, const pv_system *s, const double *box) {
-  if (!pv_block_start(&r->block, w, s, box)) return ill_fitting;
+  if (!pv_square_start(&r->block, w, s, box)) return ill_fitting;
   if (!pv_prove_at_most_one(&r->block, w))
     return (finding){PV_UNSURE, "its solutions could not be proved unique"};
   return found(pv_prove_sheet(&r->block, w), "its solutions could not be proved to exist",
@@ -120,7 +121,7 @@ static finding prove_sheet(pv_recheck *r, pv_workspace *w, const pv_system *s, c
 
 static finding prove_witness(pv_recheck *r, pv_workspace *w, const pv_system *s,
                              const double *box) {
-  if (!pv_block_start(&r->block, w, s, box)) return ill_fitting;
+  if (!pv_square_start(&r->block, w, s, box)) return ill_fitting;
   return found(pv_prove_witness(&r->witness, &r->block, w),
                "its witness could not be proved to hold a solution for every point", NULL);
 }
@@ -172,7 +173,7 @@ bool pv_recheck_roots(pv_recheck *r, pv_root_claim claim, const double *box, con
   pv_workspace *w = enter_level(r, 0, error);
   if (!w) return false;
   for (int i = 0; i < r->systems.block_count; i++) {
-    if (!pv_block_start(&r->block, w, &r->systems.blocks[i], box)) return false;
+    if (!pv_square_start(&r->block, w, &r->systems.blocks[i], box)) return false;
     w->pieces = MOST_ROOT_PIECES;
     const bool proved =
         claim == PV_AT_MOST_ONE

@@ -10,7 +10,7 @@ enum { MOST_STEPS = 40, MOST_STALLS = 3 };
  * widens the Jacobian. */
 enum { INFLATION_SHIFT = 3 };
 
-bool pv_prove_at_most_one(pv_block *b, pv_workspace *w) {
+bool pv_prove_at_most_one(pv_square *b, pv_workspace *w) {
   bool within;
   return pv_newton_step(b, w, false, &within);
 }
@@ -22,14 +22,14 @@ static bool is_under_half(pv_workspace *w, mpfi_srcptr image, mpfi_srcptr before
   return mpfr_less_p(&w->term->left, &w->term->right);
 }
 
-static void load_solved(const pv_block *b, pv_workspace *w, int place) {
-  const pv_interval bounds = pv_block_bounds(b, w, place);
+static void load_solved(const pv_square *b, pv_workspace *w, int place) {
+  const pv_interval bounds = pv_square_bounds(b, w, place);
   mpfi_interv_d(pv_leaf(w, b->system, b->solved[place]), bounds.lo, bounds.hi);
 }
 
 /* Newton steps on a part of the box that follows the images, a little inflated. That part always
  * holds every zero in the box, because each image does. So if none is left, there is no zero. */
-static pv_verdict follow_images(pv_block *b, pv_workspace *w) {
+static pv_verdict follow_images(pv_square *b, pv_workspace *w) {
   const pv_system *s = b->system;
   for (int k = 0; k < s->count; k++) load_solved(b, w, k);
   for (int steps = 0, stalls = 0; steps < MOST_STEPS && stalls < MOST_STALLS; steps++) {
@@ -49,22 +49,22 @@ static pv_verdict follow_images(pv_block *b, pv_workspace *w) {
 }
 
 static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int depth) {
-  pv_block *b = context;
+  pv_square *b = context;
   const pv_verdict verdict = follow_images(b, w);
   if (verdict != PV_UNSURE) return verdict;
   const int leaf = pv_next_leaf(w, b->system, 0, b->places, &turn);
   return pv_prove_on_halves(w, b->system, leaf, has_solutions, b, turn, depth);
 }
 
-pv_verdict pv_prove_sheet(pv_block *b, pv_workspace *w) { return has_solutions(w, b, 0, 0); }
+pv_verdict pv_prove_sheet(pv_square *b, pv_workspace *w) { return has_solutions(w, b, 0, 0); }
 
 typedef struct {
-  pv_block *block;
+  pv_square *block;
   const double *other;
 } confinement;
 
 static bool is_in_other(const confinement *c, const pv_workspace *w) {
-  const pv_block *b = c->block;
+  const pv_square *b = c->block;
   for (int k = 0; c->other && k < b->system->count; k++) {
     mpfi_srcptr x = pv_leaf(w, b->system, b->solved[k]);
     const int variable = pv_leaf_variable(w, b->system, b->solved[k]);
@@ -76,7 +76,7 @@ static bool is_in_other(const confinement *c, const pv_workspace *w) {
 }
 
 /* Narrows the piece, keeping its zeros. False if it has none. */
-static bool narrow(pv_block *b, pv_workspace *w) {
+static bool narrow(pv_square *b, pv_workspace *w) {
   const pv_system *s = b->system;
   if (pv_evaluate_residuals(w, s) == PV_NOWHERE) return false;
   for (int i = 0; i < s->count; i++)
@@ -102,6 +102,6 @@ static pv_verdict is_confined(pv_workspace *w, void *context, int turn, int dept
   return verdict;
 }
 
-pv_verdict pv_prove_confined(pv_block *b, pv_workspace *w, const double *other) {
+pv_verdict pv_prove_confined(pv_square *b, pv_workspace *w, const double *other) {
   return is_confined(w, &(confinement){b, other}, 0, 0);
 }

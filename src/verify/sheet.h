@@ -6,14 +6,14 @@
 #include "verify/newton_step.h"
 
 /* That each value of the free variables has at most one solution in the box. */
-bool pv_prove_at_most_one(pv_block *block, pv_workspace *w);
+bool pv_prove_at_most_one(pv_square *block, pv_workspace *w);
 
 /* That each value of the free variables has a solution in the box, on which the block is regular.
  */
-pv_verdict pv_prove_sheet(pv_block *block, pv_workspace *w);
+pv_verdict pv_prove_sheet(pv_square *block, pv_workspace *w);
 
 /* That the solved variables of every solution in the box lie within another box. If that is NULL,
  * that there is no solution. */
-pv_verdict pv_prove_confined(pv_block *block, pv_workspace *w, const double *other);
+pv_verdict pv_prove_confined(pv_square *block, pv_workspace *w, const double *other);
 
 #endif

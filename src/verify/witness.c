@@ -43,19 +43,19 @@ void pv_witness_clear(pv_witness *t) {
   pv_approximation_clear(&t->approximation);
 }
 
-static void set_solved(const pv_block *b, pv_workspace *w, int place, double lo, double hi) {
+static void set_solved(const pv_square *b, pv_workspace *w, int place, double lo, double hi) {
   mpfi_interv_d(pv_leaf(w, b->system, b->solved[place]), lo, hi);
 }
 
-static void load_witness(const pv_block *b, pv_workspace *w) {
+static void load_witness(const pv_square *b, pv_workspace *w) {
   for (int k = 0; k < b->system->count; k++)
-    set_solved(b, w, k, pv_block_bounds(b, w, k).lo, pv_block_bounds(b, w, k).hi);
+    set_solved(b, w, k, pv_square_bounds(b, w, k).lo, pv_square_bounds(b, w, k).hi);
 }
 
 /* Start 0 is the middle of the witness, and later ones spread evenly over it. */
-static void choose_start(const pv_block *b, const pv_workspace *w, int start, double *y) {
+static void choose_start(const pv_square *b, const pv_workspace *w, int start, double *y) {
   for (int k = 0; k < b->system->count; k++) {
-    const pv_interval range = pv_block_bounds(b, w, k);
+    const pv_interval range = pv_square_bounds(b, w, k);
     const double share = fmod(0.5 + start * sqrt(2.3 + k), 1);
     y[k] = fmin(fmax((1 - share) * range.lo + share * range.hi, range.lo), range.hi);
   }
@@ -65,12 +65,12 @@ static void choose_start(const pv_block *b, const pv_workspace *w, int start, do
 
 /* Sets `secants` to the slopes of the equations across the witness, through its middle. */
 static void find_secants(pv_witness *t, const pv_workspace *w) {
-  const pv_block *b = t->block;
+  const pv_square *b = t->block;
   const size_t e = (size_t)b->system->count;
   memset(t->secants, 0, e * e * sizeof *t->secants);
   for (size_t k = 0; k < e; k++)
     for (int side = -1; side <= 1; side += 2) {
-      const pv_interval range = pv_block_bounds(b, w, (int)k);
+      const pv_interval range = pv_square_bounds(b, w, (int)k);
       choose_start(b, w, 0, t->point);
       t->point[k] = side < 0 ? range.lo : range.hi;
       pv_approximate_residuals(&t->approximation, b, w, t->point);
@@ -82,10 +82,10 @@ static void find_secants(pv_witness *t, const pv_workspace *w) {
 /* Sets `signs` to about the inverse of `secants`. True if it is regular, which it is if its product
  * with any matrix has a dominant diagonal. */
 static bool find_combinations(pv_witness *t, pv_workspace *w) {
-  pv_block *b = t->block;
+  pv_square *b = t->block;
   const size_t e = (size_t)b->system->count;
   memcpy(b->matrix, t->secants, e * e * sizeof(double));
-  if (!pv_block_invert(b)) return false;
+  if (!pv_square_invert(b)) return false;
   for (size_t i = 0; i < e; i++)
     memcpy(t->signs + b->pivots[i] * e, b->inverse + i * e, e * sizeof(double));
   for (size_t k = 0; k < e; k++)
@@ -98,7 +98,7 @@ static bool find_combinations(pv_witness *t, pv_workspace *w) {
       const pv_interval entry = pv_precise_enclose(w->sum);
       b->matrix[k * e + c] = k == c ? entry.lo : -fmax(-entry.lo, entry.hi);
     }
-  return pv_block_is_dominant(b, w);
+  return pv_square_is_dominant(b, w);
 }
 
 /* With the combinations C: there is a solution in the witness if f is continuous on it, and each
@@ -106,14 +106,14 @@ static bool find_combinations(pv_witness *t, pv_workspace *w) {
  * By the theorem of Poincare and Miranda, which for one equation is Bolzano's, C f has a zero
  * there, and C is regular. */
 static bool changes_sign(pv_witness *t, pv_workspace *w) {
-  const pv_block *b = t->block;
+  const pv_square *b = t->block;
   const size_t e = (size_t)b->system->count;
   load_witness(b, w);
   pv_approximate_centre(&t->approximation, b, w);
   find_secants(t, w);
   bool holds = find_combinations(t, w);
   for (size_t k = 0; k < e && holds; k++) {
-    const pv_interval range = pv_block_bounds(b, w, (int)k);
+    const pv_interval range = pv_square_bounds(b, w, (int)k);
     for (int upper = 0; upper < 2 && holds; upper++) {
       for (size_t i = 0; i < e; i++) t->weights[i] = (upper ? -1 : 1) * t->signs[k * e + i];
       set_solved(b, w, (int)k, upper ? range.hi : range.lo, upper ? range.hi : range.lo);
@@ -137,7 +137,7 @@ static bool changes_sign_within(pv_witness *t, pv_workspace *w, long pieces) {
 
 /* Where no start converges, the whole witness takes the place of a small box. */
 static void find_guess(pv_witness *t, pv_workspace *w, double *y, int depth) {
-  pv_block *b = t->block;
+  pv_square *b = t->block;
   const size_t e = (size_t)b->system->count;
   pv_approximate_centre(&t->approximation, b, w);
   for (int start = 0; start < MOST_STARTS; start++) {
@@ -151,8 +151,8 @@ static void find_guess(pv_witness *t, pv_workspace *w, double *y, int depth) {
 }
 
 /* Makes the part of an interval within the witness the value of a solved variable. */
-static bool meet_witness(const pv_block *b, pv_workspace *w, int place, mpfi_srcptr part) {
-  const pv_interval range = pv_block_bounds(b, w, place);
+static bool meet_witness(const pv_square *b, pv_workspace *w, int place, mpfi_srcptr part) {
+  const pv_interval range = pv_square_bounds(b, w, place);
   set_solved(b, w, place, range.lo, range.hi);
   return pv_precise_meet(pv_leaf(w, b->system, b->solved[place]), part);
 }
@@ -160,10 +160,10 @@ static bool meet_witness(const pv_block *b, pv_workspace *w, int place, mpfi_src
 /* Every box that is tried lies in the witness. So if a Newton step takes it into itself, each point
  * of the piece has a solution in the witness. */
 static bool has_small_box(pv_witness *t, pv_workspace *w, const double *y) {
-  pv_block *b = t->block;
+  pv_square *b = t->block;
   const pv_system *s = b->system;
   for (int k = 0; k < s->count; k++) {
-    const pv_interval range = pv_block_bounds(b, w, k);
+    const pv_interval range = pv_square_bounds(b, w, k);
     const double radius = ROOM * t->reach[k] + 0x1p-44 * (fabs(y[k]) + (range.hi - range.lo));
     set_solved(b, w, k, fmax(y[k] - radius, range.lo), fmin(y[k] + radius, range.hi));
   }
@@ -181,7 +181,7 @@ static bool has_small_box(pv_witness *t, pv_workspace *w, const double *y) {
 
 static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int depth) {
   pv_witness *t = context;
-  const pv_block *b = t->block;
+  const pv_square *b = t->block;
   double *y = t->guesses + (size_t)depth * (size_t)b->system->count;
   find_guess(t, w, y, depth);
   if (has_small_box(t, w, y)) return PV_PROVED;
@@ -191,7 +191,7 @@ static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int de
   return pv_prove_on_halves(w, b->system, leaf, has_solutions, t, turn, depth);
 }
 
-pv_verdict pv_prove_witness(pv_witness *t, pv_block *b, pv_workspace *w) {
+pv_verdict pv_prove_witness(pv_witness *t, pv_square *b, pv_workspace *w) {
   t->block = b;
   const long half = w->pieces / 2;
   if (b->system->count == 1 && changes_sign_within(t, w, half)) return PV_PROVED;

@@ -11,7 +11,7 @@ typedef struct {
   double *guesses; /* for each depth, the solution at the centre of the piece */
   double *reach, *point, *weights;
   double *secants, *signs; /* square matrices */
-  pv_block *block;
+  pv_square *block;
 } pv_witness;
 
 /* Clear the witness after a failure too. */
@@ -19,6 +19,6 @@ bool pv_witness_init(pv_witness *witness, const pv_systems *systems, pv_error *e
 void pv_witness_clear(pv_witness *witness);
 
 /* For a block that was just taken up. */
-pv_verdict pv_prove_witness(pv_witness *witness, pv_block *block, pv_workspace *w);
+pv_verdict pv_prove_witness(pv_witness *witness, pv_square *block, pv_workspace *w);
 
 #endif
