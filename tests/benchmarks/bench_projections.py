@@ -41,7 +41,7 @@ def cells(result: Summary, volume: float) -> tuple[str, str]:
 
 
 def workspaces(bench: Bench, options: argparse.Namespace) -> None:
-    """One thread, with output. The full paving of arm-4 does not finish, and the trial stands in."""
+    """One thread, with output. The full paving of arm-4 does not finish: see `trial`."""
     full = dataclasses.replace(bench, pavior=(options.baseline or bench.pavior).resolve())
     table("model", "eps", "cells", "undecided", "seconds", "full paving, s", "times faster",
           "eliminated: cells", "undecided", "seconds")

@@ -80,7 +80,8 @@ CASES = {
         minibex(f"{PLANE}; s[3] in [0, 1]", "x = s(1) + s(3); y = s(2) + s(3)"),
         0.02, lambda x, y: least(x, y, 2 - x, 2 - y, 1 - abs(x - y)), 3),
     "an equation in hidden variables alone": Case(
-        minibex(f"{PLANE}; c in [-1, 1]; s in [-1, 1]", "c^2 + s^2 = 1; (x-2*c)^2 + (y-2*s)^2 <= 1"),
+        minibex(f"{PLANE}; c in [-1, 1]; s in [-1, 1]",
+                "c^2 + s^2 = 1; (x-2*c)^2 + (y-2*s)^2 <= 1"),
         0.05, lambda x, y: ring(x, y, 1, 3), 8 * pi, 0.8),
     "where the model is undefined": Case(
         minibex(f"{PLANE}; t; unused in [1, 2]", "t = sqrt(x) + ln(y)"),
@@ -97,7 +98,8 @@ CASES = {
         "Constraints b == 0 -> x >= 1, b == 1 -> y >= 2;",
         0.05, lambda x, y: -least(1 - x, 2 - y), 34),
     "an uncertain constant": Case(
-        minibex(f"{PLANE}; z in [-9, 9]", "x^2 + y^2 + z^2 = k", constants="Constants k in [4, 5];"),
+        minibex(f"{PLANE}; z in [-9, 9]", "x^2 + y^2 + z^2 = k",
+                constants="Constants k in [4, 5];"),
         0.1, lambda x, y: sqrt(5) - hypot(x, y), certain=lambda x, y: 2 - hypot(x, y)),
     "variables of very different sizes": Case(
         minibex(f"{PLANE}; t in [0, 1e-40]; u in [-1e40, 1e40]",
@@ -110,8 +112,9 @@ CASES = {
         minibex(f"{PLANE}; a in [-pi, pi]", "(x + cos(a)/2)^2 + (y + sin(a)/2)^2 in [1, 12.25]",
                 "@forall a"), 0.05, lambda x, y: ring(x, y, 1.5, 3), 6.75 * pi),
     "a narrow counterexample": Case(
-        minibex(f"{PLANE}; s in [0, 1]; t in [0, 1]", "x + 2*exp(-1e4*((s-0.3)^2 + (t-0.8)^2)) <= y",
-                "@forall s, t"), 0.1, lambda x, y: y - x - 2, 18),
+        minibex(f"{PLANE}; s in [0, 1]; t in [0, 1]",
+                "x + 2*exp(-1e4*((s-0.3)^2 + (t-0.8)^2)) <= y", "@forall s, t"),
+        0.1, lambda x, y: y - x - 2, 18),
     "defined for every value": Case(
         minibex(f"{PLANE}; s in [0.1, 0.7]", "sqrt(x - s) <= 9; abs(y - s) <= 2", "@forall s"),
         0.05, lambda x, y: least(x - 0.7, y + 1.3, 2.1 - y), 3.3 * 3.4),
@@ -222,7 +225,8 @@ def test_integer_cells():
         "# @project n\nVariables n integer in [0, 30], a integer in [0, 9], b integer in [0, 9];"
         "Constraints n == a^2 + b^2;", 0.1)
     found = [n for low, high in zip(lower, upper) for n in range(int(low[0]), int(high[0]) + 1)]
-    assert sorted(found) == sorted({a * a + b * b for a in range(6) for b in range(6)} & {*range(31)})
+    sums = {a * a + b * b for a in range(6) for b in range(6)}
+    assert sorted(found) == sorted(n for n in sums if n <= 30)
     assert result["boundary"] == 0
     run("verify", "out.h5")
 
