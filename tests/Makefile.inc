@@ -10,12 +10,14 @@ UNIT_TESTS = \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor
+UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 
 check_LIBRARIES += libsupport.a
 libsupport_a_SOURCES = \
   tests/unit/support.c tests/unit/support.h tests/unit/oracle.c tests/unit/oracle.h
+libsupport_a_SOURCES += tests/unit/planted.c tests/unit/planted.h
 libsupport_a_CFLAGS = $(AM_CFLAGS)
 TEST_LIBS = libsupport.a
 
@@ -46,6 +48,8 @@ SYSTEM_TESTS = \
 SYSTEM_TESTS += tests/system/test_job_chains.py tests/system/test_toolchains.py \
   tests/system/test_four_ranks.py
 EXTRA_DIST += tests/system/schedulers.py
+
+SYSTEM_TESTS += tests/system/test_corners.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)

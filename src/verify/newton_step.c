@@ -1,5 +1,6 @@
 #include "verify/newton_step.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ bool pv_square_init(pv_square *b, const pv_systems *systems, pv_error *error) {
   *b = (pv_square){.n = systems->reading->n,
                    .places = pv_alloc((size_t)systems->most_leaves, sizeof(int), error),
                    .solved = pv_alloc(e, sizeof(int), error),
+                   .shifts = pv_alloc(e, sizeof(int), error),
                    .matrix = pv_alloc_untouched(e * e, sizeof(double), error),
                    .inverse = pv_alloc_untouched(e * e, sizeof(double), error),
                    .weights = pv_alloc(e, sizeof(double), error),
@@ -23,7 +25,7 @@ bool pv_square_init(pv_square *b, const pv_systems *systems, pv_error *error) {
 }
 
 void pv_square_clear(pv_square *b) {
-  void *parts[] = {b->places, b->solved, b->matrix, b->inverse, b->weights, b->pivots};
+  void *parts[] = {b->places, b->solved, b->shifts, b->matrix, b->inverse, b->weights, b->pivots};
   for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
   *b = (pv_square){0};
 }
@@ -31,6 +33,7 @@ void pv_square_clear(pv_square *b) {
 bool pv_square_start(pv_square *b, pv_workspace *w, const pv_system *s, const double *box) {
   b->system = s;
   b->box = box;
+  b->relative = false;
   pv_load_box(w, s, box, b->n);
   int count = 0;
   for (int j = 0; j < s->variable_count; j++) {
@@ -110,6 +113,14 @@ bool pv_square_is_dominant(pv_square *b, pv_workspace *w) {
   return false;
 }
 
+/* The power of two that is the unit of the solved variable in one place. */
+static int unit_of(const pv_square *b, const pv_workspace *w, size_t place) {
+  if (!b->relative) return 0;
+  const pv_interval x = pv_square_bounds(b, w, (int)place);
+  return x.lo == 0 && x.hi == 0 ? 0 : ilogb(fmax(-x.lo, x.hi));
+}
+
+/* The equations are scaled first, so that their units cannot make the inverse overflow. */
 static bool precondition(pv_square *b, const pv_workspace *w) {
   const pv_system *s = b->system;
   const size_t e = (size_t)s->count;
@@ -117,10 +128,29 @@ static bool precondition(pv_square *b, const pv_workspace *w) {
   for (const pv_partial *p = s->partials; p != s->partials + s->partial_count; p++) {
     if (b->places[p->variable] < 0) continue;
     const pv_interval range = pv_precise_enclose(w->of[p->node]);
+    if (isinf(range.lo) || isinf(range.hi)) return false;
     b->matrix[(size_t)p->equation * e + (size_t)b->places[p->variable]] =
         range.lo / 2 + range.hi / 2;
   }
+  for (size_t i = 0; i < e; i++) {
+    double *row = b->matrix + i * e;
+    int largest = INT_MIN;
+    for (size_t c = 0; c < e; c++)
+      if (row[c] != 0 && ilogb(row[c]) + unit_of(b, w, c) > largest)
+        largest = ilogb(row[c]) + unit_of(b, w, c);
+    if (largest == INT_MIN) return false;
+    b->shifts[i] = -largest;
+    for (size_t c = 0; c < e; c++) row[c] = ldexp(row[c], unit_of(b, w, c) - largest);
+  }
   return pv_square_invert(b);
+}
+
+/* Adds c times a times 2^shift to a sum. */
+static void add_scaled(pv_workspace *w, mpfi_ptr sum, double c, int shift, mpfi_srcptr a) {
+  if (c == 0) return;
+  mpfi_mul_d(w->term, a, c);
+  mpfi_mul_2si(w->term, w->term, shift);
+  mpfi_add(sum, sum, w->term);
 }
 
 /* Solves one preconditioned row for its pivot, and notes that row of the comparison matrix. */
@@ -131,13 +161,14 @@ static bool solve_row(pv_square *b, pv_workspace *w, size_t i) {
   const double *c = b->inverse + i * e;
   for (int j = 0; j < s->variable_count; j++) mpfi_set_ui(w->row[j], 0);
   for (const pv_partial *p = s->partials; p != s->partials + s->partial_count; p++)
-    pv_add_product(w, w->row[p->variable], c[p->equation], w->of[p->node]);
+    add_scaled(w, w->row[p->variable], c[p->equation], b->shifts[p->equation], w->of[p->node]);
   mpfi_set_ui(w->sum, 0);
-  for (size_t r = 0; r < e; r++) pv_add_product(w, w->sum, -c[r], w->at_centre[r]);
+  for (size_t r = 0; r < e; r++) add_scaled(w, w->sum, -c[r], b->shifts[r], w->at_centre[r]);
   for (int j = 0; j < s->variable_count; j++) {
     if (!mpfi_bounded_p(w->row[j])) return false;
     if (b->places[j] >= 0) {
-      const pv_interval entry = pv_precise_enclose(w->row[j]);
+      mpfi_mul_2si(w->term, w->row[j], unit_of(b, w, (size_t)b->places[j]));
+      const pv_interval entry = pv_precise_enclose(w->term);
       if (j == own && entry.lo <= 0) return false;
       b->matrix[k * e + (size_t)b->places[j]] = j == own ? entry.lo : -fmax(-entry.lo, entry.hi);
     }

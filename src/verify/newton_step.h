@@ -14,6 +14,8 @@ typedef struct {
   int *places; /* for each variable of the block, its place among the solved ones, or -1 */
   int *solved; /* for each place, the variable of the block */
   double *matrix, *inverse, *weights;
+  int *shifts;    /* for each equation, the power of two that brings its partials near 1 */
+  bool relative;  /* each solved variable is measured by its size in the box; at first false */
   size_t *pivots; /* for each row of the inverse, the place that it solves for */
 } pv_square;
 

@@ -123,7 +123,8 @@ static finding prove_witness(pv_recheck *r, pv_workspace *w, const pv_system *s,
                              const double *box) {
   if (!pv_square_start(&r->block, w, s, box)) return ill_fitting;
   return found(pv_prove_witness(&r->witness, &r->block, w),
-               "its witness could not be proved to hold a solution for every point", NULL);
+               "its witness could not be proved to hold a solution for every point",
+               "some point of it has no solution in its witness");
 }
 
 static const char *prove_each(pv_recheck *r, proof *prove, const pv_system *systems, int count,

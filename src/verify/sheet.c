@@ -10,8 +10,12 @@ enum { MOST_STEPS = 40, MOST_STALLS = 3 };
  * widens the Jacobian. */
 enum { INFLATION_SHIFT = 3 };
 
+/* Relative sizes serve variables of very different scales, but not a root with a coordinate at 0.
+ * The block keeps the measure that works. */
 bool pv_prove_at_most_one(pv_square *b, pv_workspace *w) {
   bool within;
+  if (pv_newton_step(b, w, false, &within)) return true;
+  b->relative = true;
   return pv_newton_step(b, w, false, &within);
 }
 
@@ -48,11 +52,26 @@ static pv_verdict follow_images(pv_square *b, pv_workspace *w) {
   return PV_UNSURE;
 }
 
+/* A box may be flat in some variables, and a step takes a flat side into itself only if it is
+ * exact. So each solved variable that has closed in on one double is set to it, for one more step.
+ * Any part of the box that a step takes into itself holds a zero. */
+static bool has_exact_solution(pv_square *b, pv_workspace *w) {
+  for (int k = 0; k < b->system->count; k++) {
+    mpfi_ptr x = pv_leaf(w, b->system, b->solved[k]);
+    pv_choose_centre(w->term, x, true);
+    const pv_interval centre = pv_precise_enclose(w->term);
+    if (centre.lo == centre.hi) mpfi_set(x, w->term);
+  }
+  bool within;
+  return pv_newton_step(b, w, true, &within) && within;
+}
+
 static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int depth) {
   pv_square *b = context;
   const pv_verdict verdict = follow_images(b, w);
   if (verdict != PV_UNSURE) return verdict;
   const int leaf = pv_next_leaf(w, b->system, 0, b->places, &turn);
+  if ((depth == 0 || leaf < 0) && has_exact_solution(b, w)) return PV_PROVED;
   return pv_prove_on_halves(w, b->system, leaf, has_solutions, b, turn, depth);
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/alloc.h"
 #include "interval/precise.h"
+#include "verify/sheet.h"
 #include "verify/sign.h"
 
 /* The points of the witness from which Newton's method starts before a piece goes without a guess,
@@ -24,6 +25,13 @@ enum { INFLATION_SHIFT = 3 };
  * of sign, with at most so many pieces. Those that get so deep are at a singular point, or where a
  * solution leaves the witness. */
 enum { STUBBORN_DEPTH = 10, STUBBORN_PIECES = 300 };
+
+/* A piece is cut at most so often. Guesses in doubles could not tell smaller ones apart. */
+enum { DEEPEST = 100 };
+
+/* A piece without a guess spends at most so many pieces on showing that the cell is false. More
+ * reject a false cell sooner, and slow down a true one with singular points. */
+enum { REFUTING_PIECES = 60 };
 
 bool pv_witness_init(pv_witness *t, const pv_systems *systems, pv_error *error) {
   const size_t e = (size_t)systems->most_residuals, guesses = (PV_MAX_DEPTH + 1) * e;
@@ -135,8 +143,8 @@ static bool changes_sign_within(pv_witness *t, pv_workspace *w, long pieces) {
 
 /* Newton's method on pieces */
 
-/* Where no start converges, the whole witness takes the place of a small box. */
-static void find_guess(pv_witness *t, pv_workspace *w, double *y, int depth) {
+/* False if no start converges. The whole witness then takes the place of a small box. */
+static bool find_guess(pv_witness *t, pv_workspace *w, double *y, int depth) {
   pv_square *b = t->block;
   const size_t e = (size_t)b->system->count;
   pv_approximate_centre(&t->approximation, b, w);
@@ -145,9 +153,10 @@ static void find_guess(pv_witness *t, pv_workspace *w, double *y, int depth) {
       memcpy(y, y - e, e * sizeof *y);
     else
       choose_start(b, w, start + depth / STUBBORN_DEPTH * MOST_STARTS, y);
-    if (pv_approximate_solution(&t->approximation, b, w, y, t->reach)) return;
+    if (pv_approximate_solution(&t->approximation, b, w, y, t->reach)) return true;
   }
   for (size_t k = 0; k < e; k++) t->reach[k] = INFINITY;
+  return false;
 }
 
 /* Makes the part of an interval within the witness the value of a solved variable. */
@@ -179,12 +188,31 @@ static bool has_small_box(pv_witness *t, pv_workspace *w, const double *y) {
   return false;
 }
 
+/* Whether the centre of the piece certainly has no solution in the witness. */
+static bool fails_at_centre(pv_square *b, pv_workspace *w) {
+  const pv_system *s = b->system;
+  mpfi_t *saved = pv_save_piece(w, s);
+  if (!saved) return false;
+  load_witness(b, w);
+  const bool centred = pv_evaluate_at_centre(w, s, NULL);
+  for (int j = 0; centred && j < s->variable_count; j++)
+    if (b->places[j] < 0) mpfi_set(pv_leaf(w, s, j), w->centres[j]);
+  const long pieces = w->pieces;
+  w->pieces = REFUTING_PIECES;
+  const bool fails = pv_prove_confined(b, w, NULL) == PV_PROVED;
+  w->pieces = pieces;
+  pv_restore_piece(w, s, saved);
+  return fails;
+}
+
 static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int depth) {
   pv_witness *t = context;
-  const pv_square *b = t->block;
+  pv_square *b = t->block;
   double *y = t->guesses + (size_t)depth * (size_t)b->system->count;
-  find_guess(t, w, y, depth);
+  const bool guessed = find_guess(t, w, y, depth);
   if (has_small_box(t, w, y)) return PV_PROVED;
+  if (!guessed && fails_at_centre(b, w)) return PV_REFUTED;
+  if (depth >= DEEPEST) return PV_UNSURE;
   if (depth && depth % STUBBORN_DEPTH == 0 && changes_sign_within(t, w, STUBBORN_PIECES))
     return PV_PROVED;
   const int leaf = pv_next_leaf(w, b->system, 0, b->places, &turn);
@@ -195,7 +223,8 @@ pv_verdict pv_prove_witness(pv_witness *t, pv_square *b, pv_workspace *w) {
   t->block = b;
   const long half = w->pieces / 2;
   if (b->system->count == 1 && changes_sign_within(t, w, half)) return PV_PROVED;
-  if (has_solutions(w, t, 0, 0) == PV_PROVED) return PV_PROVED;
+  const pv_verdict verdict = has_solutions(w, t, 0, 0);
+  if (verdict != PV_UNSURE || b->system->count == 1) return verdict;
   w->pieces = half;
-  return b->system->count > 1 && changes_sign(t, w) ? PV_PROVED : PV_UNSURE;
+  return changes_sign(t, w) ? PV_PROVED : PV_UNSURE;
 }

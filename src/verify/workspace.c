@@ -170,10 +170,8 @@ static bool is_integer(const pv_workspace *w, int node) {
   return w->dag->nodes[node].kind == PV_NODE_VARIABLE && !w->dag->nodes[node].continuous;
 }
 
-/* A root on a face of the box shows only if the centre hits it exactly, which `round` helps. */
-static void choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool integer, bool round) {
+void pv_choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool round) {
   mpfi_mid(&centre->left, a);
-  if (integer) mpfr_floor(&centre->left, &centre->left);
   if (round) {
     const double rounded = mpfi_has_zero(a) ? 0 : mpfr_get_d(&centre->left, MPFR_RNDN);
     if (mpfi_is_inside_d(rounded, a)) mpfr_set_d(&centre->left, rounded, MPFR_RNDN);
@@ -184,8 +182,12 @@ static void choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool integer, bool rou
 bool pv_evaluate_at_centre(pv_workspace *w, const pv_system *s, const int *round) {
   for (int j = 0; j < s->variable_count; j++) {
     if (!mpfi_bounded_p(pv_leaf(w, s, j))) return false;
-    choose_centre(w->centres[j], pv_leaf(w, s, j), is_integer(w, s->leaves[j]),
-                  round && round[j] >= 0);
+    mpfi_ptr centre = w->centres[j];
+    pv_choose_centre(centre, pv_leaf(w, s, j), round && round[j] >= 0);
+    if (is_integer(w, s->leaves[j])) {
+      mpfr_floor(&centre->left, &centre->left);
+      mpfi_set_fr(centre, &centre->left);
+    }
     mpfi_sub(w->offsets[j], pv_leaf(w, s, j), w->centres[j]);
   }
   for (int j = 0; j < s->variable_count; j++) mpfi_swap(pv_leaf(w, s, j), w->centres[j]);
@@ -271,7 +273,10 @@ pv_verdict pv_prove_on_halves(pv_workspace *w, const pv_system *s, int leaf, pv_
     /* No integer lies between two neighbouring ones. */
     if (integer) mpfr_add_ui(cut, cut, 1, MPFR_RNDD);
     mpfi_interv_fr(range, cut, &whole->right);
-    if (verdict == PV_PROVED) verdict = claim(w, context, turn, depth + 1);
+    if (verdict == PV_PROVED)
+      verdict = claim(w, context, turn, depth + 1);
+    else if (verdict == PV_UNSURE && claim(w, context, turn, PV_MAX_DEPTH) == PV_REFUTED)
+      verdict = PV_REFUTED; /* one look, without cuts, spares the higher precisions */
     mpfi_set(range, whole);
   }
   mpfr_clear(cut);

@@ -48,9 +48,13 @@ pv_regularity pv_evaluate_residuals(pv_workspace *w, const pv_system *s);
 /* After that, encloses the partials. False unless they are certainly defined. */
 bool pv_evaluate_partials(pv_workspace *w, const pv_system *s);
 
-/* Sets `centres`, `offsets` and `at_centre`, and spoils the values of all nodes but the leaves. The
- * centre of a variable with a place in `round`, if that is not NULL, is 0 or a double where it can
- * be. False if a variable is unbounded, or a residual may be undefined at the centre. */
+/* A point near the middle of a bounded interval. With `round` it is 0 or a double where it can be,
+ * since a root on a face of a box shows only if the centre hits it exactly. */
+void pv_choose_centre(mpfi_ptr centre, mpfi_srcptr a, bool round);
+
+/* Sets `centres`, `offsets` and `at_centre`, and spoils the values of all nodes but the leaves. It
+ * rounds the centre of each variable with a place in `round`, if that is not NULL. False if a
+ * variable is unbounded, or a residual may be undefined at the centre. */
 bool pv_evaluate_at_centre(pv_workspace *w, const pv_system *s, const int *round);
 
 /* Adds c times a to a sum. */

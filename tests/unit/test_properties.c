@@ -2,12 +2,8 @@
  * itself with the root's coordinates written in. */
 #include <math.h>
 
-#include "prune/pruner.h"
-#include "support.h"
+#include "planted.h"
 #include "syntax/read.h"
-#include "verify/recheck.h"
-
-enum { MOST_VARIABLES = 5, TEXT = 1 << 14 };
 
 /* Each @ stands for an operand. */
 static const char *const forms[] = {"(@ + @)",      "(@ - @)",    "(@*@)",
@@ -24,20 +20,6 @@ static const char *const forms[] = {"(@ + @)",      "(@ - @)",    "(@*@)",
                                     PV_FUNCTIONS(X)
 #undef X
 };
-
-typedef struct {
-  char text[TEXT];
-  size_t length;
-} text;
-
-static void add(text *t, const char *format, ...) __attribute__((format(printf, 2, 3)));
-static void add(text *t, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  t->length += (size_t)vsnprintf(t->text + t->length, TEXT - t->length, format, arguments);
-  va_end(arguments);
-  assert_true(t->length < TEXT);
-}
 
 /* A capital letter stands for a variable. */
 static void add_pattern(text *t, int n, int depth) {
@@ -85,10 +67,6 @@ static text pattern_defined_at(int n, const double *point) {
   }
 }
 
-static double random_coordinate(void) {
-  return ldexp(floor(random_between(-64, 64)), random_below(2) ? -4 : -6);
-}
-
 static pv_model *plant(double *root) {
   const int n = 1 + (int)random_below(MOST_VARIABLES);
   const int e = random_below(3) ? n : (int)random_below((uint64_t)n + 2);
@@ -112,55 +90,6 @@ static pv_model *plant(double *root) {
     add(&source, ";\n");
   }
   return model_of("%send\n", source.text);
-}
-
-static bool holds(const double *box, int n, const double *point) {
-  bool inside = true;
-  for (int j = 0; j < n; j++) inside &= box[j] <= point[j] && point[j] <= box[n + j];
-  return inside;
-}
-
-typedef struct {
-  uint64_t fingerprint;
-  bool proved;
-} descent;
-
-/* Follows the root down the tree, to a finished box. An inner one must pass the verifier. */
-static descent descend(const pv_model *model, pv_settings settings, const pv_kernel *kernel,
-                       const double *root) {
-  pv_error error = {0};
-  pv_plan plan;
-  pv_pruner pruner;
-  assert_true(pv_plan_init(&plan, model, &settings, &error));
-  assert_true(pv_pruner_init(&pruner, &plan, kernel, &error) &&
-              pv_plan_root(&plan, &pruner.batch, &error));
-  descent result = {0};
-  for (int kind = PV_OPEN; kind == PV_OPEN;) {
-    pv_pruner_run(&pruner);
-    const double *next = NULL;
-    for (int k = PV_CLASSES; k-- > 0;) {
-      const pv_boxes *made = &pruner.outcome.boxes[k];
-      result.fingerprint += pv_boxes_fingerprint(made, (pv_class)k);
-      for (size_t i = 0; i < made->count; i++)
-        if (holds(pv_boxes_at(made, i), model->n, root)) next = pv_boxes_at(made, i), kind = k;
-    }
-    if (!next) {
-      fail_msg("strategy %s loses the root of\n%s", pv_strategy_names[settings.strategy],
-               model->source);
-      break;
-    }
-    memcpy(pruner.batch.records, next, pv_box_bytes(model->n));
-    result.proved = kind == PV_INNER;
-  }
-  pv_recheck *recheck = result.proved ? pv_recheck_new(model, 64, &error) : NULL;
-  const char *fault = recheck ? pv_recheck_box(recheck, pruner.batch.records, &error) : NULL;
-  if (fault)
-    fail_msg("strategy %s proves a box, but %s:\n%s", pv_strategy_names[settings.strategy], fault,
-             model->source);
-  pv_recheck_free(recheck);
-  pv_pruner_clear(&pruner);
-  pv_plan_clear(&plan);
-  return result;
 }
 
 static pv_settings settings_for(size_t trial) {
