@@ -6,6 +6,8 @@
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
 #include <malloc.h>
 
+/* A huge page, and how much of the heap gets them. More saves more page faults at the start, and
+ * makes a small run look larger. */
 enum { PAGE = 2 << 20, ROOM = 8 * PAGE };
 
 /* A block is taken from the heap, marked, and given back to be used again. These are only hints. */

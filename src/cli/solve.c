@@ -8,6 +8,7 @@
  * and then for the launcher. Longer is tidier, and keeps a failed job alive. */
 #define TURN_SECONDS 0.5
 #define LAUNCHER_SECONDS 0.1
+#define KILL_SECONDS 2.0
 enum { MOST_TURNS = 8 };
 
 typedef struct {
@@ -26,12 +27,20 @@ static void show_progress(void *context, const pavior_progress *progress) {
   pv_meter_show(&c->meter, progress, pavior_forecast(c->solver));
 }
 
+/* A signal that cuts the wait short is most likely the launcher's warning of a kill, for which the
+ * wait then leaves time. */
+static void wait_for_turn(int rank) {
+  const double end = pv_now() + TURN_SECONDS * (1 + (rank < MOST_TURNS ? rank : MOST_TURNS));
+  pv_sleep(end - pv_now());
+  if (pv_now() < end)
+    for (const double late = end + KILL_SECONDS; pv_now() < late;) pv_sleep(LAUNCHER_SECONDS);
+}
+
 /* Several ranks may fail at once. Each waits the longer the higher its rank, so that the first
  * ends the others before they speak; and then a moment more, for the launcher to pass it on. */
 static void last_words(void *context, const pavior_error *error) {
   console *c = context;
-  if (c->world.rank > 0)
-    pv_sleep(TURN_SECONDS * (1 + (c->world.rank < MOST_TURNS ? c->world.rank : MOST_TURNS)));
+  if (c->world.rank > 0) wait_for_turn(c->world.rank);
   pv_meter_hide(&c->meter);
   (void)fprintf(stderr, "pavior: %s\n", error->message);
   pv_sleep(LAUNCHER_SECONDS);

@@ -106,7 +106,7 @@ bool pv_leg_load(pv_leg *leg) {
   if (!agree(leg) || !claim_output(leg, &in_place)) return false;
   for (size_t i = 0; header->model && i < header->model->warning_count && leg->world.rank == 0; i++)
     leg->observer->warn(leg->observer->context, header->model->warnings[i]);
-  return in_place || !r->model ? pv_leg_resume(leg, in_place) : begin(leg);
+  return header->model && !in_place ? begin(leg) : pv_leg_resume(leg, in_place);
 }
 
 static size_t default_memory(const pv_node_share *share, int threads) {

@@ -2,7 +2,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -11,9 +14,18 @@ bool pv_disk_fail(const char *path, pv_error *error) {
   return PV_FAIL(error, PV_FAILED, "cannot write %s: %s", path, strerror(errno));
 }
 
+int pv_disk_obstacle(const char *path) {
+  char copy[PATH_MAX];
+  (void)snprintf(copy, sizeof copy, "%s", path);
+  const char *folder = dirname(copy);
+  if (faccessat(AT_FDCWD, folder, W_OK, AT_EACCESS) != 0) return errno;
+  return pv_disk_room(folder) > 0 ? 0 : ENOSPC;
+}
+
 bool pv_disk_fail_read_back(const char *path, const char *symptom, pv_error *error) {
+  const int obstacle = pv_disk_obstacle(path);
   return PV_FAIL(error, PV_FAILED, "cannot write %s: it does not read back as it was written (%s)",
-                 path, pv_disk_room(path) > 0 ? symptom : strerror(ENOSPC));
+                 path, obstacle ? strerror(obstacle) : symptom);
 }
 
 /* Some file systems cannot sync a folder, and make its entries durable by other means. */

@@ -10,6 +10,10 @@ bool pv_disk_fail(const char *path, pv_error *error);
 /* Records that a write to `path` reported success and did not arrive. Returns false. */
 bool pv_disk_fail_read_back(const char *path, const char *symptom, pv_error *error);
 
+/* Why `path` cannot be written, as a value of errno, if its folder shows that; else 0. Some MPI
+ * libraries keep the cause of a failure to themselves. */
+int pv_disk_obstacle(const char *path);
+
 /* Waits until the disk has a file, or the entries of a folder. */
 bool pv_disk_sync(const char *path, pv_error *error);
 

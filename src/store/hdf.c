@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "store/disk.h"
 
 enum { DETAIL_BYTES = 200 };
 
@@ -29,7 +30,7 @@ static bool is_about_storage(int code) {
 /* Records a failure if `result` is negative. True if nothing has failed. */
 static bool check(const pv_hdf *file, int64_t result, const char *what) {
   if (result >= 0 || !pv_ok(file->error)) return pv_ok(file->error);
-  const int code = errno;
+  const int code = is_about_storage(errno) || !file->writing ? errno : pv_disk_obstacle(file->path);
   char detail[DETAIL_BYTES] = "unknown HDF5 error";
   (void)H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, note_innermost, detail);
   if (is_about_storage(code))

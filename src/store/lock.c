@@ -15,6 +15,7 @@
 #define REMOTE_PATIENCE_SECONDS 10.0 /* for a beat of the owner's thread */
 #define LOCAL_PATIENCE_SECONDS 1.0   /* for a killed owner to be gone */
 #define SIGNING_SECONDS 0.2          /* for a new owner to write its name */
+#define POLL_SECONDS 0.05 /* between two looks: less finds a dead owner sooner, and asks more */
 enum { ATTEMPTS = 8, TEXT_BYTES = 512 };
 
 struct pv_lock {
@@ -77,7 +78,8 @@ static bool look_at(const char *path, struct stat *status) {
 
 static bool process_lives(const owner *rival) {
   char birth[sizeof rival->birth];
-  for (const double end = pv_now() + LOCAL_PATIENCE_SECONDS; pv_now() < end; pv_sleep(0.02)) {
+  for (const double end = pv_now() + LOCAL_PATIENCE_SECONDS; pv_now() < end;
+       pv_sleep(POLL_SECONDS)) {
     birth_of(rival->pid, birth, sizeof birth);
     if (strcmp(birth, rival->birth) != 0) return false;
   }
@@ -89,7 +91,7 @@ static bool file_beats(const char *path, const struct stat *first) {
   const double patience = first->st_size ? REMOTE_PATIENCE_SECONDS : SIGNING_SECONDS;
   struct stat now;
   for (const double end = pv_now() + patience; pv_now() < end && look_at(path, &now);
-       pv_sleep(0.05))
+       pv_sleep(POLL_SECONDS))
     if (now.st_mtim.tv_sec != first->st_mtim.tv_sec ||
         now.st_mtim.tv_nsec != first->st_mtim.tv_nsec)
       return true;
