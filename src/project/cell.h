@@ -11,6 +11,9 @@
 #include "kernel/pool.h"
 #include "project/blocks.h"
 
+/* As many as the state of an open box has bits for. Later blocks are proved anew in each step. */
+enum { PV_REMEMBERED_BLOCKS = 24 };
+
 /* The arrays have an entry for each variable of the model. */
 typedef struct {
   pv_pair *box;     /* the cell, and the hull of the hidden values that are not refuted */
@@ -54,7 +57,7 @@ typedef struct {
 /* `pool` has this many rows, four more for each column, and one for each constraint. */
 enum { PV_FIXED_POOL_ROWS = 10 };
 
-enum { PV_ROW_ARRAYS = 6, PV_COLUMN_ARRAYS = 4, PV_REMEMBERED_BLOCKS = 24 };
+enum { PV_ROW_ARRAYS = 5, PV_COLUMN_ARRAYS = 4 };
 
 PV_INLINE vec *pv_row_array(const pv_projector *p, size_t i) {
   return p->by_row + i * p->block->rows;
@@ -97,77 +100,6 @@ PV_INLINE vec pv_scale_of(const pv_variable *v, vec y) {
   return width < INFINITY ? vec_set(width * (1.0 / 6)) : vec_abs(y) + 1;
 }
 
-/* forms.c */
-
-typedef struct {
-  pv_lanes equations, inequalities; /* in which that part of the form holds */
-  pv_lanes defined;                 /* in which the values and the ranges mean something */
-} pv_form_lanes;
-
-typedef enum { PV_EQUATIONS = 1, PV_INEQUALITIES = 2, PV_ALL_ROWS = 3 } pv_form_part;
-
-/* Evaluates a form of the block on what is in its slots. */
-pv_form_lanes pv_form_evaluate(const pv_projector *p, const pv_form *form, pv_form_part parts,
-                               size_t count) PV_PER_ISA(pv_form_evaluate);
-
-/* Sets the first rows of `slopes` to estimates of those of vector v. */
-void pv_form_load_slopes(const pv_projector *p, const pv_form *form, size_t rows, size_t v)
-    PV_PER_ISA(pv_form_load_slopes);
-
-/* Sets the first of the `intervals` to the box less its centre, and returns them. */
-ivec *pv_form_offsets(const pv_projector *p, size_t v) PV_PER_ISA(pv_form_offsets);
-
-/* What row i of the form over a box gives for these offsets from the centre. */
-PV_INLINE ivec pv_form_enclose(const pv_projector *p, size_t i, size_t v, const ivec *offsets) {
-  const pv_form *form = &p->block->over_box;
-  const pv_form_row row = form->rows[i];
-  pv_slot *slots = p->taylor.slots;
-  ivec sum = iv_add(slots[row.value][v], slots[row.rest][v]);
-  for (const pv_slope *s = form->slopes + row.slopes.first; s != form->slopes + row.slopes.end; s++)
-    sum = iv_add(sum, iv_mul(slots[s->slot][v], offsets[s->column]));
-  return sum;
-}
-
-/* In the lanes `where`, adds a real multiple of row i of that form to a constant part and to the
- * slopes of all columns. Zero times an infinite bound leaves a NaN. */
-PV_INLINE void pv_form_add_row(const pv_projector *p, size_t i, size_t v, vec factor, mask where,
-                               ivec *constant, ivec *slopes) {
-  const pv_form *form = &p->block->over_box;
-  const pv_form_row row = form->rows[i];
-  pv_slot *slots = p->taylor.slots;
-  const ivec own = iv_times(factor, iv_add(slots[row.value][v], slots[row.rest][v]));
-  *constant = iv_select(where, iv_add(*constant, own), *constant);
-  for (const pv_slope *s = form->slopes + row.slopes.first; s != form->slopes + row.slopes.end; s++)
-    slopes[s->column] = iv_select(
-        where, iv_add(slopes[s->column], iv_times(factor, slots[s->slot][v])), slopes[s->column]);
-}
-
-/* The lanes in which all inequalities of the block are defined, and hold, on the box in the forms'
- * slots. Their form over it has been evaluated, with this result. */
-pv_lanes pv_inequalities_hold(const pv_projector *p, pv_form_lanes form, size_t count)
-    PV_PER_ISA(pv_inequalities_hold);
-
-/* An HC4 pass over the block, on the box in the forms' slots. Both return the lanes in which it has
- * no solution, and the first also narrows it. */
-pv_lanes pv_block_contract(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_contract);
-pv_lanes pv_block_refute(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_refute);
-
-/* least_squares.c */
-
-typedef struct {
-  const vec *residuals, *weights; /* for each row */
-  const vec *scales;              /* for each hidden column */
-  vec *step;                      /* likewise; a result */
-  vec *left;                      /* for each row, its weighted residual after the step; a result */
-} pv_least_squares;
-
-/* With the `slopes` J, finds a step d of the hidden columns that about minimises the sum of
- * weight (residual + J d)^2 over the rows and of (d / scale)^2 over the columns. An inequality
- * counts only where that residual is positive. This is floating point, and its results may be NaN.
- */
-void pv_least_squares_solve(const pv_projector *p, const pv_least_squares *problem)
-    PV_PER_ISA(pv_least_squares_solve);
-
 /* witness.c: moves each trial towards a solution for the cell's centre, and sets `flaw`, `hopeful`
  * and perhaps `touched`. */
 void pv_seek_witnesses(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_seek_witnesses);
@@ -175,20 +107,6 @@ void pv_seek_witnesses(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_seek_witne
 /* existence.c: sets `proved` and `witness` where each point of the cell has a solution near its
  * trial. */
 void pv_prove_existence(pv_projector *p, pv_cells cells) PV_PER_ISA(pv_prove_existence);
-
-/* What is known of a piece: the cell, times a part of the hull of the hidden variables. */
-typedef struct {
-  pv_lanes settled;           /* it has no solution; or with universal variables, nothing else */
-  pv_lanes counterexample;    /* one value of those fails for the whole cell */
-  pv_lanes no_counterexample; /* seems to be in it */
-  pv_lanes stuck;             /* only a narrower cell is likely to settle it */
-  vec choice[PV_GROUP];       /* the hidden column to split, or -1 */
-} pv_pieces;
-
-/* pieces.c: judges the pieces in the forms' slots, and narrows them. The centre slots are left with
- * the most promising point of each. */
-void pv_judge_pieces(const pv_projector *p, size_t count, pv_pieces *result)
-    PV_PER_ISA(pv_judge_pieces);
 
 /* hidden_search.c: searches the hull of the hidden variables. It sets `refuted`; or with universal
  * variables `proved`; or the trial, to a place that it could not refute. */

@@ -1,5 +1,7 @@
 #include "project/decide.h"
 
+#include <float.h>
+
 #include "base/boxes.h"
 #include "base/hash.h"
 
@@ -83,9 +85,11 @@ static void contract(const pv_projector *p, pv_cells open) {
   }
 }
 
+/* A trial is a finite point of the hull, whatever y is. */
 static void start_at(const pv_projector *p, pv_cell *cell, int variable, double y) {
   const pv_pair hull = cell->box[variable];
-  if (p->blocks->model->variables[variable].integer) y = floor(y + 0.5);
+  y = pv_smaller(pv_larger(y, -DBL_MAX), DBL_MAX);
+  if (p->blocks->model->variables[variable].integer) y = pv_smaller(floor(y + 0.5), DBL_MAX);
   cell->trial[variable] = pv_smaller(pv_larger(y, -hull.nlo), hull.hi);
 }
 

@@ -4,7 +4,7 @@
 #ifndef PV_PROJECT_EXISTENCE_H
 #define PV_PROJECT_EXISTENCE_H
 
-#include "project/cell.h"
+#include "project/forms.h"
 
 /* Rows of the pools: the cell's place in the list, the box of all columns, and in `pool` then the
  * trial's hidden columns. */

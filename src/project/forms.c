@@ -1,6 +1,4 @@
-/* Evaluates the constraints of one block: their Taylor forms, HC4, and the test of the
- * inequalities. */
-#include "project/cell.h"
+#include "project/forms.h"
 
 static pv_flags evaluate_span(const pv_evaluator *e, const pv_tape *whole, pv_span span,
                               size_t count) {

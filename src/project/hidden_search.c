@@ -6,7 +6,7 @@
 #include "base/alloc.h"
 #include "base/interrupt.h"
 #include "kernel/cut.h"
-#include "project/cell.h"
+#include "project/pieces.h"
 
 /* How many cells are searched at once. */
 enum { SEATS = 32 };

@@ -1,7 +1,6 @@
-/* Damped least squares in the lanes, by the normal equations. It steers the search for a witness,
- * and proposes the combination of constraints that refutes a box. No conclusion rests on it. */
+#include "project/least_squares.h"
+
 #include "base/interrupt.h"
-#include "project/cell.h"
 
 /* How often the set of the inequalities that count is chosen. More rounds settle more conflicts
  * between them, and each costs a factorisation. */

@@ -1,7 +1,9 @@
-/* Judges the pieces of a search over the hidden variables. */
+#include "project/pieces.h"
+
 #include <float.h>
 
-#include "project/cell.h"
+#include "project/forms.h"
+#include "project/least_squares.h"
 
 /* A piece is stuck when its hidden variables move the deciding constraint by less than this share
  * of what the cell does. Lower decides cells nearer to the border, in longer searches. */

@@ -2,7 +2,8 @@
  * slack in the inequalities for the rest of it. This is the method of Levenberg and Marquardt in
  * floating point, so it proves nothing. Its steps have the least norm, which keeps a good guess
  * good. */
-#include "project/cell.h"
+#include "project/forms.h"
+#include "project/least_squares.h"
 
 /* More steps find more witnesses from poor starts, and waste more where there is none. */
 enum { MOST_STEPS = 10 };
@@ -10,8 +11,7 @@ enum { MOST_STEPS = 10 };
 /* A step must leave less than this share of the squared residual, or the search has stalled. */
 #define STALL 0.85
 
-/* The damping is this share of the residual, but no less than the least. More is safer and slower.
- */
+/* The damping, as a share of the residual and at the least. More is safer and slower. */
 #define DAMPING 0.5
 #define LEAST_DAMPING 0x1p-33
 
@@ -21,8 +21,7 @@ enum { MOST_STEPS = 10 };
 /* An equation is solved when its residual is this share of what the cell makes it vary by. */
 #define SOLVED_SHARE 0.03
 
-/* The slack sought in an inequality, and that accepted, in units of what the cell makes it vary by.
- */
+/* The slack sought in an inequality, and that accepted, in units of its variation on the cell. */
 #define SLACK_SOUGHT 1.5
 #define SLACK_ACCEPTED 1.15
 
@@ -66,29 +65,35 @@ PV_INLINE ivec box_of(pv_columns own, size_t column) {
 }
 
 /* Sets the scales, and how much the cell and the hidden variables move each constraint. Returns the
- * size of the cell, relative to what the hidden variables can make up for. */
+ * size of the cell, relative to what the hidden variables could make up for in their whole domains:
+ * in the equation that asks most of them, or else in the inequality that asks least. */
 PV_INLINE vec measure(const seeker *s) {
   const pv_block *block = s->p->block;
+  vec *whole = s->step;
   for (size_t j = 0; j < block->shown; j++)
     s->radii[j] = vec_min(iv_width(box_of(s->own, j)) * 0.5, vec_set(1 / TINY));
   for (size_t a = 0; a < block->hidden; a++) {
     const pv_variable *variable = pv_column_variable(s->p, block->shown + a);
-    const vec scale = pv_scale_of(variable, pv_row_load(s->own, s->rows.point + a));
-    s->scales[a] =
-        variable->integer ? vec_zero() : vec_min(scale, iv_width(box_of(s->own, block->shown + a)));
+    whole[a] = variable->integer ? vec_zero()
+                                 : pv_scale_of(variable, pv_row_load(s->own, s->rows.point + a));
+    s->scales[a] = vec_min(whole[a], iv_width(box_of(s->own, block->shown + a)));
   }
-  vec size = vec_set(LEAST_RELATIVE_SIZE);
+  vec size = vec_set(block->equations ? 0 : 1);
   for (size_t i = 0; i < block->rows; i++) {
     const vec *row = s->p->slopes + i * block->columns;
-    vec variation = vec_zero(), norm = vec_set(TINY);
+    vec variation = vec_zero(), norm = vec_set(TINY), whole_norm = norm;
     for (size_t j = 0; j < block->shown; j++)
       variation = vec_fma(vec_abs(row[j]), s->radii[j], variation);
-    for (size_t a = 0; a < block->hidden; a++)
+    for (size_t a = 0; a < block->hidden; a++) {
       norm = vec_fma(vec_abs(row[block->shown + a]), s->scales[a], norm);
+      whole_norm = vec_fma(vec_abs(row[block->shown + a]), whole[a], whole_norm);
+    }
     s->variations[i] = variation, s->norms[i] = norm;
-    size = vec_max(variation / (variation + norm), size);
+    const vec own = variation / (variation + whole_norm);
+    if (i < block->equations) size = vec_max(own, size);
+    if (!block->equations) size = vec_select(vec_lt(vec_zero(), own), vec_min(own, size), size);
   }
-  return size;
+  return vec_max(size, vec_set(LEAST_RELATIVE_SIZE));
 }
 
 typedef struct {

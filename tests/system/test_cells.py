@@ -83,6 +83,9 @@ CASES = {
         minibex(f"{PLANE}; c in [-1, 1]; s in [-1, 1]",
                 "c^2 + s^2 = 1; (x-2*c)^2 + (y-2*s)^2 <= 1"),
         0.05, lambda x, y: ring(x, y, 1, 3), 8 * pi, 0.8),
+    "a pinned variable beside spare ones": Case(
+        minibex(f"{PLANE}; s; t in [-9, 9]; u in [-9, 9]", "x = s; y = s + t + u; t^2 + u^2 <= 2"),
+        0.03, lambda x, y: 2 - abs(x - y), 28),
     "where the model is undefined": Case(
         minibex(f"{PLANE}; t; unused in [1, 2]", "t = sqrt(x) + ln(y)"),
         0.05, lambda x, y: least(x, y), 16),
