@@ -118,16 +118,32 @@ static void expand(pv_taylor *t, const pv_model *model) {
   free(known);
 }
 
+/* f if the node is k - f for a constant k, and otherwise PV_NO_NODE. */
+static int subtracted(const pv_dag *dag, int index) {
+  const pv_node *node = &dag->nodes[index];
+  if (!pv_is_computed(node)) return PV_NO_NODE;
+  if (node->op == PV_NEG) return node->a;
+  return node->op == PV_SUB && pv_dag_is_constant(dag, node->a) ? node->b : PV_NO_NODE;
+}
+
+/* The two inequalities of `f in [a, b]` share the slopes of f. */
 static void differentiate(pv_taylor *t, const pv_model *model) {
   pv_dag *dag = &t->derived->dag;
   int *values = pv_alloc((size_t)model->constraint_count, sizeof *values, dag->error);
   if (!values) return;
-  for (int i = 0; i < model->constraint_count; i++) values[i] = t->nodes[i].value;
+  for (int i = 0; i < model->constraint_count; i++) {
+    const int f = subtracted(dag, t->nodes[i].value);
+    values[i] = f == PV_NO_NODE ? t->nodes[i].value : f;
+  }
   size_t count, at = 0;
   t->partials = pv_dag_gradients(dag, values, model->constraint_count, &count);
   for (int i = 0; i < model->constraint_count; i++) {
     t->nodes[i].slopes.first = at;
-    while (at < count && t->partials[at].equation == i) t->partials[at++].variable -= model->n;
+    for (; at < count && t->partials[at].equation == i; at++) {
+      t->partials[at].variable -= model->n;
+      if (values[i] != t->nodes[i].value)
+        t->partials[at].node = minus(dag, PV_ZERO, t->partials[at].node);
+    }
     t->nodes[i].slopes.end = at;
   }
   free(values);

@@ -4,6 +4,7 @@
 
 #include "base/boxes.h"
 #include "base/hash.h"
+#include "project/forms.h"
 
 /* Starts beside the inherited guess, for a cell that is neither proved nor refuted.
  * More get past more singularities in one step, and make each cell on the border dearer. */

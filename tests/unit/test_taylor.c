@@ -42,9 +42,9 @@ typedef struct {
   pv_interval *slots;
 } subject;
 
-static void compile(subject *s, const char *expression) {
+static void compile(subject *s, const char *constraint) {
   static pv_error error;
-  s->model = model_of("Variables x; y; Constraints %s <= 0; end", expression);
+  s->model = model_of("Variables x; y; Constraints %s; end", constraint);
   assert_true(pv_taylor_init(&s->taylor, s->model, &error));
   assert_true(pv_taylor_compile(&s->taylor, &s->form, (int[]){0}, 0, 1, (int[]){0, 1}, true));
   s->slots = new_slots(&s->taylor.program, 1);
@@ -94,7 +94,7 @@ static bool holds_at(const subject *s, const double *point, const double *centre
   const pv_dag *dag = &s->model->dag;
   pv_enclosures exact;
   assert_true(pv_enclosures_init(&exact, dag, BITS, &(pv_error){0}));
-  const int left = s->model->constraints[0].left;
+  const int left = s->model->constraints[0].left, right = s->model->constraints[0].right;
   mpfi_t sum;
   mpfi_init2(sum, BITS);
   mpfi_set_ui(sum, 0);
@@ -103,9 +103,10 @@ static bool holds_at(const subject *s, const double *point, const double *centre
   add_slot(sum, s, row.rest, 1, 0);
   for (const pv_slope *k = s->form.slopes; k != s->form.slopes + row.slopes.end; k++)
     add_slot(sum, s, k->slot, point[k->column], centre[k->column]);
-  const bool holds = enclose(dag, exact.of, left, point) &&
-                     !mpfr_less_p(&sum->right, &exact.of[left]->left) &&
-                     !mpfr_greater_p(&sum->left, &exact.of[left]->right);
+  bool holds = enclose(dag, exact.of, left, point) && enclose(dag, exact.of, right, point);
+  if (holds) mpfi_add(sum, sum, exact.of[right]);
+  holds = holds && !mpfr_less_p(&sum->right, &exact.of[left]->left) &&
+          !mpfr_greater_p(&sum->left, &exact.of[left]->right);
   mpfi_clear(sum);
   pv_enclosures_clear(&exact);
   return holds;
@@ -118,6 +119,7 @@ static void a_form_holds_the_value_at_each_point(void **state) {
     char text[4000] = "x/9 + ";
     FILE *out = fmemopen(text + strlen(text), sizeof text - 10, "w");
     write_expression(out, 1 + (int)random_below(3));
+    (void)fputs((const char *[]){" <= 0", " >= 0", " >= 0.7", " <= y"}[random_below(4)], out);
     assert_int_equal(fclose(out), 0);
     subject s;
     compile(&s, text);
@@ -143,7 +145,7 @@ static void a_form_holds_the_value_at_each_point(void **state) {
 static void the_rest_of_a_concave_function_is_small_and_not_positive(void **state) {
   (void)state;
   subject s;
-  compile(&s, "3*cos(x + y)");
+  compile(&s, "3*cos(x + y) <= 0");
   assert_true(evaluate(&s, (pv_interval[]){{-0.25, 0.25}, {-0.25, 0.25}}, (double[]){0, 0}));
   const pv_interval rest = s.slots[s.form.rows[0].rest];
   assert_true(rest.hi <= 1e-15 && rest.lo >= -0.375 - 1e-15);
