@@ -43,15 +43,20 @@ static void copy_columns(const pv_projector *p, pv_slot *to, pv_slot *from, size
     memcpy(to[*j], from[*j], pv_vectors_for(count) * sizeof(ivec));
 }
 
-/* The lanes in which the block's constraints from `first` on hold by plain evaluation. */
-static pv_lanes certify(const pv_projector *p, size_t first, size_t count) {
+/* The lanes in which the block's constraints from `first` on hold by plain evaluation, on the box
+ * in the model's own program. */
+static pv_lanes certify_copy(const pv_projector *p, size_t first, size_t count) {
   const pv_program *program = p->plain.program;
   pv_lanes hold = pv_first_lanes(count);
-  if (first < p->block->count) copy_columns(p, p->plain.slots, p->taylor.slots, count);
   for (size_t i = first; i < p->block->count && hold; i++)
     hold &= pv_holding(evaluate_span(&p->plain, &program->certify,
                                      program->sections[p->block->constraints[i]].certify, count));
   return hold;
+}
+
+static pv_lanes certify(const pv_projector *p, size_t first, size_t count) {
+  if (first < p->block->count) copy_columns(p, p->plain.slots, p->taylor.slots, count);
+  return certify_copy(p, first, count);
 }
 
 /* Where the form holds, all is defined, and both it and the range enclose left - right on the box.
@@ -80,7 +85,6 @@ pv_lanes pv_inequalities_hold(const pv_projector *p, pv_form_lanes form, size_t 
 static pv_lanes contract_copy(const pv_projector *p, size_t first, size_t count) {
   const pv_program *program = p->plain.program;
   pv_lanes empty = ~pv_first_lanes(count);
-  copy_columns(p, p->plain.slots, p->taylor.slots, count);
   for (size_t i = first; i < p->block->count && ~empty; i++)
     empty |= evaluate_span(&p->plain, &program->contract,
                            program->sections[p->block->constraints[i]].contract, count)
@@ -88,7 +92,17 @@ static pv_lanes contract_copy(const pv_projector *p, size_t first, size_t count)
   return empty;
 }
 
-pv_lanes pv_block_refute(const pv_projector *p, size_t count) { return contract_copy(p, 0, count); }
+pv_probe pv_block_probe(const pv_projector *p, size_t count) {
+  copy_columns(p, p->plain.slots, p->taylor.slots, count);
+  for (size_t j = p->block->shown; j < p->block->columns; j++)
+    for (size_t v = 0; v < pv_vectors_for(count); v++) {
+      ivec *y = &p->plain.slots[p->block->variables[j]][v];
+      *y = pv_column_variable(p, j)->integer ? iv_point(vec_floor(iv_centre(*y)))
+                                             : pv_value_near(iv_centre(*y), *y);
+    }
+  const pv_lanes holds = certify_copy(p, 0, count);
+  return (pv_probe){holds, contract_copy(p, 0, count)};
+}
 
 /* No solution is lost, since each instruction keeps every value that one can give its node. The
  * shared pass has instructions that MPFI's interpreter lacks. */
@@ -98,6 +112,7 @@ pv_lanes pv_block_contract(const pv_projector *p, size_t count) {
   pv_lanes empty =
       shared ? evaluate_span(&p->taylor, &p->taylor.program->contract, block->hc4, count).empty : 0;
   if (shared < block->count) {
+    copy_columns(p, p->plain.slots, p->taylor.slots, count);
     empty |= contract_copy(p, shared, count);
     copy_columns(p, p->taylor.slots, p->plain.slots, count);
   }

@@ -3,6 +3,8 @@
 #ifndef PV_PROJECT_FORMS_H
 #define PV_PROJECT_FORMS_H
 
+#include <float.h>
+
 #include "project/cell.h"
 
 typedef struct {
@@ -53,9 +55,22 @@ PV_INLINE void pv_form_add_row(const pv_projector *p, size_t i, size_t v, vec fa
 pv_lanes pv_inequalities_hold(const pv_projector *p, pv_form_lanes form, size_t count)
     PV_PER_ISA(pv_inequalities_hold);
 
-/* An HC4 pass over the block, on the box in the forms' slots. Both return the lanes in which it has
- * no solution, and the first also narrows it. */
+/* An HC4 pass over the block, on the box in the forms' slots. Returns the lanes in which it has no
+ * solution. */
 pv_lanes pv_block_contract(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_contract);
-pv_lanes pv_block_refute(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_refute);
+
+/* The doubles of a piece that lie next to a point of it. They enclose a value of the declared
+ * domain, although its ends were rounded outward and the point may be one of them. */
+PV_INLINE ivec pv_value_near(vec point, ivec piece) {
+  return iv_meet(piece, iv_widen(iv_point(point), vec_set(DBL_TRUE_MIN)));
+}
+
+/* What is certain on the whole cell, for one value of the hidden variables. */
+typedef struct {
+  pv_lanes holds, fails;
+} pv_probe;
+
+/* Tries the block's inequalities at about the centre of the hidden box in the forms' slots. */
+pv_probe pv_block_probe(const pv_projector *p, size_t count) PV_PER_ISA(pv_block_probe);
 
 #endif

@@ -19,6 +19,13 @@ enum { LEAST_TAKEN = 2, PIECES_PER_LANE = 8 };
  * with many hidden variables sooner, and makes the hopeless ones dearer. */
 enum { OPERATIONS = 1 << 24, LEAST_PIECES = 256, MOST_PIECES = 1 << 15 };
 
+/* An operation that goes through MPFI counts as this many. */
+enum { SCALAR_COST = 200 };
+
+/* A cell that cannot be proved for all values is searched on for a counterexample, with this part
+ * of the budget. */
+enum { PARTS_ONCE_OPEN = 16 };
+
 /* A stack has room for about this many intervals, within these numbers of pieces. */
 enum { STACK_INTERVALS = 1 << 14, LEAST_DEPTH = 4 * PV_GROUP_LANES, MOST_DEPTH = 2048 };
 
@@ -58,15 +65,23 @@ void pv_stacks_free(pv_stacks *s) {
   free(s);
 }
 
-static size_t length_of(pv_span span) { return span.end - span.first; }
+static size_t cost_of(const pv_tape *tape, pv_span span) {
+  size_t cost = 0;
+  for (const pv_instruction *i = tape->instructions + span.first;
+       i != tape->instructions + span.end; i++)
+    cost += i->code == PV_DO_SCALAR || i->code == PV_UNDO_SCALAR ? SCALAR_COST : 1;
+  return cost;
+}
 
 static size_t budget_of(const pv_projector *p) {
   const pv_block *block = p->block;
-  size_t cost = 1 + length_of(block->hc4) + length_of(block->over_box.equations) +
-                length_of(block->over_box.inequalities) +
+  const pv_tape *forms = &p->taylor.program->contract;
+  size_t cost = 1 + cost_of(forms, block->hc4) + cost_of(forms, block->over_box.equations) +
+                cost_of(forms, block->over_box.inequalities) +
                 block->rows * block->hidden * block->hidden;
   for (size_t i = block->rows; i < block->count; i++)
-    cost += length_of(p->plain.program->sections[block->constraints[i]].contract);
+    cost += cost_of(&p->plain.program->contract,
+                    p->plain.program->sections[block->constraints[i]].contract);
   return pv_max_size(LEAST_PIECES, pv_min_size(MOST_PIECES, OPERATIONS / cost));
 }
 
@@ -156,12 +171,16 @@ static size_t take(const pv_projector *p, seat *s, size_t count) {
 }
 
 void pv_search_hidden(pv_projector *p, pv_cells cells) {
+  if (!cells.count) return;
   const size_t budget = budget_of(p);
   seat *seats = p->stacks->seats;
   for (size_t next = 0, count = 1; count;) {
     count = 0;
     for (seat *s = seats; s != seats + SEATS; s++) {
-      if (s->cell && s->count) s->ended |= s->work > budget || pv_interrupted(0);
+      if (s->cell && s->count)
+        s->ended |=
+            s->work > (s->open ? pv_max_size(budget / PARTS_ONCE_OPEN, LEAST_PIECES) : budget) ||
+            pv_interrupted(0);
       if (s->cell && (s->ended || !s->count)) stand_up(p, s);
       if (!s->cell && next < cells.count) sit_down(p, s, cells.cells[next++]);
       if (s->cell) count += take(p, s, count);

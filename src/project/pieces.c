@@ -1,7 +1,5 @@
 #include "project/pieces.h"
 
-#include <float.h>
-
 #include "project/forms.h"
 #include "project/least_squares.h"
 
@@ -131,8 +129,7 @@ PV_INLINE finding seek_contradiction(const judge *s) {
 }
 
 /* The form holds at the corner of the piece at which it is largest. If it is positive there for the
- * whole cell, that corner is a counterexample. The corner is taken one double wide, so that it
- * holds a value of the declared domain, whose ends were rounded outward. */
+ * whole cell, that corner is a counterexample. */
 PV_INLINE finding seek_counterexample(const judge *s, mask *none) {
   const pv_block *block = s->p->block;
   finding result = {weigh_rows(s), mask_from_bits(0)};
@@ -146,8 +143,7 @@ PV_INLINE finding seek_counterexample(const judge *s, mask *none) {
   for (size_t j = block->shown; j < block->columns; j++) {
     const ivec y = pv_box_slot(s->p, j)[s->v];
     const mask rising = vec_lt(vec_zero(), slopes[j]);
-    const ivec corner =
-        iv_meet(y, iv_widen(iv_point(vec_select(rising, y.hi, -y.nlo)), vec_set(DBL_TRUE_MIN)));
+    const ivec corner = pv_value_near(vec_select(rising, y.hi, -y.nlo), y);
     s->offsets[j] =
         iv_select(iv_is_bounded(y), iv_sub(corner, pv_centre_slot(s->p, j)[s->v]), s->offsets[j]);
     s->step[j - block->shown] = vec_select(rising, s->radii[j], -s->radii[j]);
@@ -163,17 +159,17 @@ void pv_judge_pieces(const pv_projector *p, size_t count, pv_pieces *result) {
   const pv_block *block = p->block;
   const bool universal = p->blocks->universal;
   const size_t vectors = pv_vectors_for(count);
-  /* With universal variables, the values that HC4 would cut away are the ones of interest. It then
-   * only serves to see what the forms cannot: guards, kinks, and where an operation is undefined.
-   */
-  pv_lanes fails = !universal      ? pv_block_contract(p, count)
-                   : block->smooth ? 0
-                                   : pv_block_refute(p, count);
+  /* With universal variables, the values that HC4 would cut away are the ones of interest. There a
+   * probe sees what the forms cannot: guards, kinks, and where an operation is undefined. */
+  const pv_probe probe =
+      universal && !block->smooth ? pv_block_probe(p, count) : (pv_probe){.holds = ~(pv_lanes)0};
+  pv_lanes fails = universal ? probe.fails : pv_block_contract(p, count);
   for (size_t j = 0; j < block->columns; j++)
     for (size_t v = 0; v < vectors; v++)
       pv_centre_slot(p, j)[v] = iv_point(iv_centre(pv_box_slot(p, j)[v]));
   const pv_form_lanes form = pv_form_evaluate(p, &block->over_box, PV_ALL_ROWS, count);
-  *result = (pv_pieces){.settled = universal ? pv_inequalities_hold(p, form, count) : 0};
+  *result = (pv_pieces){.settled = universal ? pv_inequalities_hold(p, form, count) : 0,
+                        .stuck = ~probe.holds & (block->rows ? ~form.inequalities : ~(pv_lanes)0)};
   judge s = {.p = p,
              .slopes = p->intervals + block->columns,
              .residuals = pv_row_array(p, 0),
