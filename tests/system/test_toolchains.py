@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from harness import BUILD, HANG, SOURCE
+from schedulers import script
 
 PROBE = """#include <stdio.h>
 #include "kernel/ieee.h"
@@ -126,3 +127,17 @@ def test_configure_finds_the_library_of_gnu_iconv():
     result = configure(f"--with-gmp={Path.cwd()}")
     assert result.returncode == 0, result.stdout
     assert "-liconv" in setting("LIBS", Path.cwd()) and "-liconv" in Path("pavior.pc").read_text()
+
+
+def test_bootstrap_keeps_the_users_mpi():
+    """Against stand-ins for Debian's tools, under which a new package takes over mpicc."""
+    script("dpkg-query", "exit 1")
+    script("sudo", 'exec "$@"')
+    script("apt-get", f"touch {Path.cwd()}/installed")
+    path = script("update-alternatives", f"""
+        cd {Path.cwd()}
+        [[ $1 == --get-selections ]] || {{ echo "$*" >>set; exit; }}
+        [[ -e installed ]] && echo "mpi auto /new/mpicc" || echo "mpi auto /old/mpicc"
+        echo "mpirun auto /old/mpirun" """)
+    assert call("env", f"PATH={path}", SOURCE / "bootstrap", "toolchains").returncode == 0
+    assert Path("set").read_text() == "--quiet --set mpi /old/mpicc\n"
