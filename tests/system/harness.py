@@ -63,7 +63,7 @@ def summary(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
 
 
-def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner"):
+def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner", more_than=0):
     """Starts `solve` on the slowest kernel, and stops it once a checkpoint has such boxes."""
     path = arguments[arguments.index("-o") + 1]
     process = start("solve", *arguments, "--isa", "portable", "--threads", 1,
@@ -75,7 +75,7 @@ def stop_midway(*arguments, ranks=1, wrapper=(), once_it_has="inner"):
         pids = ranks_of(process)
         kill(pids, signal.SIGSTOP)
         result = run("info", path, "--quick", "--json", wrapper=wrapper, status=None)
-        far = result.returncode == 0 and json.loads(result.stdout)[once_it_has] > 0
+        far = result.returncode == 0 and json.loads(result.stdout)[once_it_has] > more_than
         if far:
             kill(ranks_of(process), signal.SIGTERM)
         kill(pids, signal.SIGCONT)

@@ -68,7 +68,7 @@ def test_the_printed_command_resumes_from_the_file_alone(unbroken):
 
 
 def test_a_queue_larger_than_the_memory_stays_in_the_file(unbroken):
-    queued = stop_midway(*LONG, "-o", "p.h5")["queued"]
+    queued = stop_midway(*LONG, "-o", "p.h5", once_it_has="queued", more_than=4000)["queued"]
     assert queued * 104 > 2 * 64 << 10
     run("resume", "p.h5", "--memory", "64K", "--checkpoint-every", 0.05, ranks=2)
     assert_same_paving("p.h5", unbroken.boxes(*LONG))
