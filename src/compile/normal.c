@@ -1,6 +1,7 @@
 #include "compile/normal.h"
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "model/walk.h"
 
 enum { MOST_FACTORS = 16, MOST_FACTORED_TERMS = 512 };
@@ -265,6 +266,7 @@ pv_model *pv_model_normalise(const pv_model *model, bool factored, pv_error *err
   free(r.wholes);
   free(r.pending.at);
   free(r.sum.at);
+  PV_CHECK(!going(&r) || pv_model_is_valid(normal));
   if (going(&r)) return normal;
   pv_model_free(normal);
   return NULL;

@@ -1,6 +1,7 @@
 #include "compile/relaxation.h"
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "compile/normal.h"
 #include "compile/shared_hc4.h"
 
@@ -308,6 +309,7 @@ bool pv_relaxation_init(pv_relaxation *r, const pv_model *model, pv_error *error
   free(b.links);
   pv_model_free(b.curves);
   pv_model_free(normal);
+  PV_CHECK(!pv_ok(error) || pv_program_is_valid(&r->ranges));
   return pv_ok(error);
 }
 

@@ -1,6 +1,7 @@
 #include "compile/shaving.h"
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "compile/normal.h"
 #include "compile/shared_hc4.h"
 
@@ -87,6 +88,7 @@ bool pv_shaving_init(pv_shaving *s, const pv_model *model, pv_error *error) {
   free(b.near);
   free(b.is_near);
   pv_model_free(normal);
+  PV_CHECK(!pv_ok(error) || pv_program_is_valid(&s->program));
   return pv_ok(error);
 }
 

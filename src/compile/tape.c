@@ -1,6 +1,7 @@
 #include "compile/tape.h"
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "compile/emit.h"
 
 static void open_guard(pv_compiler *c, pv_constraint constraint, pv_code code) {
@@ -119,6 +120,7 @@ static void compile_newton(pv_compiler *c) {
 }
 
 bool pv_program_compile(pv_program *program, const pv_model *model, bool implied, pv_error *error) {
+  PV_CHECK(!pv_ok(error) || pv_model_is_valid(model));
   pv_compiler c;
   pv_compiler_init(&c, program, model, error);
   program->sections = pv_alloc((size_t)model->constraint_count, sizeof(pv_section), error);
@@ -127,6 +129,7 @@ bool pv_program_compile(pv_program *program, const pv_model *model, bool implied
   if (pv_ok(error)) compile_constraints(&c, implied);
   if (pv_ok(error)) compile_newton(&c);
   pv_compiler_clear(&c);
+  PV_CHECK(!pv_ok(error) || pv_program_is_valid(program));
   return pv_ok(error);
 }
 

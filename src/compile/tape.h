@@ -144,4 +144,8 @@ typedef struct {
 bool pv_program_compile(pv_program *program, const pv_model *model, bool implied, pv_error *error);
 void pv_program_clear(pv_program *program);
 
+/* Whether the tapes stay within the slots, leave the constants alone, have the constants that their
+ * instructions assume, and close each guard. */
+bool pv_program_is_valid(const pv_program *program);
+
 #endif

@@ -79,6 +79,9 @@ typedef struct {
 
 void pv_model_free(pv_model *model);
 
+/* Whether its nodes are in order and fit their operations, and all indices and counts agree. */
+bool pv_model_is_valid(const pv_model *model);
+
 /* The length of the first name in a list. A comma or a space ends it, except inside m(1,2). */
 size_t pv_name_length(const char *list, size_t length);
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/check.h"
 #include "syntax/parser.h"
 #include "syntax/read.h"
 
@@ -87,6 +88,7 @@ static pv_model *parse(pv_language language, bool quantifiers, const char *name,
     pv_lexer_clear(&parser.lexer);
     free(parser.cells);
   }
+  PV_CHECK(!pv_ok(error) || pv_model_is_valid(model));
   if (pv_ok(error)) return model;
   pv_model_free(model);
   return NULL;

@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+#include "compile/normal.h"
+#include "compile/relaxation.h"
+#include "compile/shaving.h"
 #include "prune/pruner.h"
 #include "verify/recheck.h"
 
@@ -25,6 +28,23 @@ const char *fault_of(const pv_model *model, const double *box) {
   assert_true(pv_ok(&error));
   pv_recheck_free(recheck);
   return fault;
+}
+
+void assert_compiles_validly(const pv_model *model) {
+  pv_error error = {0};
+  pv_program program;
+  pv_shaving shaving;
+  pv_relaxation relaxation;
+  pv_model *normal = pv_model_normalise(model, true, &error);
+  assert_true(pv_model_is_valid(model) && normal && pv_model_is_valid(normal));
+  assert_true(pv_program_compile(&program, model, true, &error) && pv_program_is_valid(&program));
+  assert_true(pv_shaving_init(&shaving, model, &error) && pv_program_is_valid(&shaving.program));
+  assert_true(pv_relaxation_init(&relaxation, model, &error));
+  assert_true(pv_program_is_valid(&relaxation.ranges) && pv_program_is_valid(&relaxation.curves));
+  pv_relaxation_clear(&relaxation);
+  pv_shaving_clear(&shaving);
+  pv_program_clear(&program);
+  pv_model_free(normal);
 }
 
 static bool holds(const double *box, int n, const double *point) {

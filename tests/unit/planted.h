@@ -27,6 +27,9 @@ typedef struct {
 descent descend(const pv_model *model, pv_settings settings, const pv_kernel *kernel,
                 const double *root);
 
+/* The model, its normal form and each of its programs pass their validity checks. */
+void assert_compiles_validly(const pv_model *model);
+
 /* Why the verifier rejects an inner box, or NULL. */
 const char *fault_of(const pv_model *model, const double *box);
 

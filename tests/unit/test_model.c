@@ -1,7 +1,7 @@
 /* Reading models: what the text means, and what is refused. */
 #include <math.h>
 
-#include "support.h"
+#include "planted.h"
 #include "syntax/read.h"
 
 static pv_interval value_of(const char *expression) {
@@ -149,6 +149,51 @@ static void a_long_sum_reads_compiles_and_prints(void **state) {
   free(text);
 }
 
+/* Changes one field, expects the check to notice, and changes it back. */
+#define SPOIL(check, field, wrong)                                                                 \
+  do {                                                                                             \
+    const __typeof__(field) right = (field);                                                       \
+    (field) = (wrong);                                                                             \
+    assert_false(check);                                                                           \
+    (field) = right;                                                                               \
+    assert_true(check);                                                                            \
+  } while (0)
+
+static pv_instruction *first_with(const pv_tape *tape, pv_code code) {
+  size_t i = 0;
+  while (i < tape->count && tape->instructions[i].code != code) i++;
+  assert_true(i < tape->count);
+  return &tape->instructions[i];
+}
+
+static void validity_checks_notice_damage(void **state) {
+  (void)state;
+  pv_model *m = model_of("Constants k = [1, 3]; Variables x in [k - 5, 9], y in [-1, 1];"
+                         "Constraints y^3 == 2*x, x >= 0 -> y^k + x^[1, 2] <= 1;");
+  assert_compiles_validly(m);
+  pv_node *cube = &m->dag.nodes[m->constraints[2].left];
+  SPOIL(pv_model_is_valid(m), m->e, 2);
+  SPOIL(pv_model_is_valid(m), cube->a, m->constraints[2].left);
+  SPOIL(pv_model_is_valid(m), cube->b, cube->a);
+  SPOIL(pv_model_is_valid(m), m->constraints[2].guard, PV_ONE);
+  SPOIL(pv_model_is_valid(m), m->constraints[0].right, (int)m->dag.count);
+  SPOIL(pv_model_is_valid(m), m->variables[1].domain.lo, NAN);
+  SPOIL(pv_model_is_valid(m), m->partials[0].variable, 2);
+  pv_program p;
+  assert_true(pv_program_compile(&p, m, false, &(pv_error){0}));
+  pv_instruction *scale = first_with(&p.contract, PV_DO_SCALE),
+                 *end = first_with(&p.contract, PV_END_IF),
+                 *skip = first_with(&p.contract, PV_SKIP_IF_AT_MOST);
+  SPOIL(pv_program_is_valid(&p), scale->a, p.slots);
+  SPOIL(pv_program_is_valid(&p), scale->z, scale->b);
+  SPOIL(pv_program_is_valid(&p), scale->b, scale->a);
+  SPOIL(pv_program_is_valid(&p), end->code, PV_DO_COPY);
+  SPOIL(pv_program_is_valid(&p), skip->count, (int)(end - skip));
+  SPOIL(pv_program_is_valid(&p), p.constants[0].value.lo, INFINITY);
+  pv_program_clear(&p);
+  pv_model_free(m);
+}
+
 static void expect_refusal(const char *text, const char *message) {
   pv_error error = {0};
   assert_null(pv_model_parse("m", text, &error));
@@ -250,6 +295,7 @@ int main(void) {
       cmocka_unit_test(loops_and_abbreviations_unroll),
       cmocka_unit_test(universal_variables_are_read_and_printed),
       cmocka_unit_test(a_long_sum_reads_compiles_and_prints),
+      cmocka_unit_test(validity_checks_notice_damage),
       cmocka_unit_test(mistakes_are_refused_with_their_place),
       cmocka_unit_test(deep_nesting_is_read_up_to_the_limit),
       cmocka_unit_test(doubtful_forms_get_one_warning_each)};

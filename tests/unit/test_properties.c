@@ -135,6 +135,16 @@ static void a_printed_model_reads_back_to_the_same_boxes(void **state) {
   }
 }
 
+static void every_model_and_program_is_valid(void **state) {
+  (void)state;
+  for (size_t trial = 0; trial < scaled(500); trial++) {
+    double root[MOST_VARIABLES] = {0};
+    pv_model *model = plant(root);
+    assert_compiles_validly(model);
+    pv_model_free(model);
+  }
+}
+
 /* The quotient is a constant, which MPFR works out to 192 bits. */
 static void derivatives_hold_the_difference_quotients(void **state) {
   (void)state;
@@ -174,7 +184,8 @@ static void derivatives_hold_the_difference_quotients(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(a_planted_root_is_never_lost),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_model_and_program_is_valid),
+                                     cmocka_unit_test(a_planted_root_is_never_lost),
                                      cmocka_unit_test(a_printed_model_reads_back_to_the_same_boxes),
                                      cmocka_unit_test(derivatives_hold_the_difference_quotients)};
   return cmocka_run_group_tests(tests, NULL, NULL) != 0;
