@@ -4,7 +4,13 @@
 #include "base/check.h"
 #include "model/walk.h"
 
+/* A product with more factors is not reordered, and a sum with more terms is not bracketed. Larger
+ * limits narrow a few more models, and the work of bracketing grows with their square. */
 enum { MOST_FACTORS = 16, MOST_FACTORED_TERMS = 512 };
+
+/* A form of more terms is given up. More would serve models that expand further, at the cost of
+ * memory and of longer tapes. */
+enum { MOST_TERMS = 1 << 21 };
 
 /* A constant times a node of the new graph. The constant term's node is PV_ONE. */
 typedef struct {
@@ -254,7 +260,7 @@ pv_model *pv_model_normalise(const pv_model *model, bool factored, pv_error *err
                 .factored = factored,
                 .images = pv_alloc(model->dag.count, sizeof(term), error),
                 .wholes = pv_alloc(model->dag.count, sizeof(int), error),
-                .budget = 1 << 21};
+                .budget = MOST_TERMS};
   pv_walk walk;
   pv_walk_init(&walk, r.from, error);
   for (int i = 0; i < model->constraint_count && going(&r); i++)

@@ -5,7 +5,8 @@
 #include "compile/normal.h"
 #include "compile/shared_hc4.h"
 
-/* The linear program is dense. */
+/* The linear program is dense, so a model with more entries or terms gets no relaxation. Larger
+ * limits would serve larger models, at a cost for each box that grows with the cube of the size. */
 enum { MOST_ENTRIES = 1 << 18, MOST_TERMS = 1 << 20 };
 
 /* What is known of a node of the normal form. */

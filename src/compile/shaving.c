@@ -5,7 +5,9 @@
 #include "compile/normal.h"
 #include "compile/shared_hc4.h"
 
-/* A group takes the constraints that have its variables, then their neighbours up to this many. */
+/* A group takes the constraints that have its variables, then their neighbours up to this many.
+ * More refute more slices, and make each pass longer. Past so many instructions, which bound the
+ * memory, the remaining groups share the tape of the whole model. */
 enum { NEAR_CONSTRAINTS = 16, MOST_INSTRUCTIONS = 1 << 22 };
 
 /* A variable that occurs in a constraint. */

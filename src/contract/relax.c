@@ -91,8 +91,9 @@ PV_INLINE pv_pair hull_of(ivec a) {
   return (pv_pair){vec_largest(a.nlo) + 0.0, vec_largest(a.hi) + 0.0};
 }
 
-/* On each slice f(x) - slope (x - c) is enclosed directly, and where f is smooth by the mean value
- * theorem as well. The slope is the mean of the derivative, which is close to the chord's. */
+/* The rest encloses f(x) - slope (x - c), less the curve's centre, for every x of the base. Each x
+ * lies in a slice, on which that difference is enclosed directly, and where f is smooth by the mean
+ * value theorem as well. Any slope is sound. The mean of the derivative is close to the chord's. */
 static line straighten(const pv_relaxer *r, const pv_quantity *q, pv_lanes rough, double *slope) {
   const ivec *values = r->curves[q->value_slot];
   const int base = r->shape->terms[q->terms.first].quantity;
@@ -124,7 +125,8 @@ static line straighten(const pv_relaxer *r, const pv_quantity *q, pv_lanes rough
 
 /* Sums and products */
 
-/* A coefficient is its upper end, give or take its width. */
+/* The sum is in its rest plus the slopes times the deviations. Each slope is the upper end of a
+ * coefficient, and so is off by at most its width, which times the radius goes into the rest. */
 static pv_pair rest_of_sum(const pv_relaxer *r, const pv_quantity *q) {
   pv_pair rest = pair_of(q->constant);
   for (size_t t = q->terms.first; t < q->terms.end; t++) {
@@ -137,6 +139,8 @@ static pv_pair rest_of_sum(const pv_relaxer *r, const pv_quantity *q) {
   return rest;
 }
 
+/* With centres p and q, a b = p q + q d(a) + p d(b) + d(a) d(b), and the last term is at most the
+ * product of the radii. */
 static pv_pair rest_of_product(const pv_relaxer *r, const pv_quantity *q) {
   const size_t t = q->terms.first;
   const line *a = &r->lines[r->shape->terms[t].quantity],
@@ -164,8 +168,10 @@ static void draw_lines(pv_relaxer *r, pv_lanes rough) {
 
 /* Rows */
 
-/* Substitutes down to the columns. Each weight is rounded once, and once more for each addition to
- * its column; that moves the row by at most 2^-52 of weight times radius each time. */
+/* Every solution in the box satisfies the row, which comes from substituting down to the columns.
+ * Each weight is rounded once, and once more for each addition to its column. Each rounding moves
+ * the row by at most 2^-52 of weight times radius, and the range is widened by the sum of these.
+ * The 2^-900 covers a weight that underflows. A row that is not finite is dropped. */
 static void add_row(pv_relaxer *r, int root) {
   const pv_relaxation *shape = r->shape;
   pv_polytope *p = &r->polytope;
@@ -201,7 +207,8 @@ static void add_row(pv_relaxer *r, int root) {
 bool pv_relax(pv_relaxer *r, pv_pair *box, size_t n) {
   const pv_relaxation *shape = r->shape;
   for (size_t j = 0; j < n; j++) r->ranges[j][0] = pair_in_all_lanes(box[j]);
-  /* As in HC4, this keeps every value that a solution gives to a quantity. */
+  /* A box in which some quantity has no value left holds no solution, because the contraction
+   * keeps every value that a solution gives to a quantity. */
   if (pv_interpret(r->ranges, &shape->ranges.contract, 1).empty & 1) return false;
   for (size_t j = 0; j < n; j++) box[j] = pair_get(r->ranges[j], 0);
   const pv_flags flags = evaluate_curves(r);

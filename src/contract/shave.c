@@ -2,9 +2,13 @@
 
 #include "base/alloc.h"
 
-enum { PASSES = 2, VECTORS = PV_SLICES / PV_LANES };
+/* Each slice gets so many passes of HC4. More refute more slices, at the same cost each. */
+enum { PASSES = 2 };
 
-/* A width below this share of the last one noted has shrunk. */
+enum { VECTORS = PV_SLICES / PV_LANES };
+
+/* A width below this share of the last one noted has shrunk, and its neighbours are shaved again.
+ * A larger share narrows the box further, by more rounds that each gain little. */
 #define SHRUNK 0.95
 
 /* Times count the groups shaved in this box. */
@@ -82,7 +86,8 @@ static bool shave_group(const pv_program *program, pv_section group, pv_slot *sl
     for (size_t k = 0; k < count; k++)
       if (!(uint8_t)(alive >> k * PV_SLICES)) return false;
   }
-  /* A solution lies in some slice of each variable, and HC4 has kept it in that slice's lane. */
+  /* The hull of one variable's lanes holds every solution in the box. A solution lies in some slice
+   * of that variable, and HC4 has kept it in that slice's lane. */
   for (size_t t = group.variables.first; t < group.variables.end; t++) {
     pv_pair *x = &box[variables[t]];
     for (size_t k = 0; k < count; k++)

@@ -7,9 +7,24 @@
 #include "base/alloc.h"
 #include "base/interrupt.h"
 
-#define FEASIBLE 1e-9 /* a violation that is ignored */
-#define CLOSE 0.04    /* to a bound: a gain that is not worth a search */
-#define PIVOT 1e-9    /* the least entry to pivot on */
+/* These steer the method alone, so no value of theirs can lose a point. All are in the scaled
+ * units.
+ *
+ * A violation below FEASIBLE is ignored, and an entry below PIVOT is not pivoted on. Smaller values
+ * give sharper bounds, and spend more steps on rounding errors. */
+#define FEASIBLE 1e-9
+#define PIVOT 1e-9
+
+/* No bound is searched that a feasible point is this close to. Less gains a little more of each
+ * variable, for many more searches. */
+#define CLOSE 0.04
+
+/* A smaller cost counts as none. It also makes the largest entry win among columns without cost. */
+#define NO_COST 1e-12
+
+/* One search takes at most so many steps, and so many for each row. More would finish the rare one
+ * that stalls, and wait longer for one that cycles. */
+enum { BASE_STEPS = 16, STEPS_PER_ROW = 3 };
 
 enum { WIDEST_VECTOR = 8 };
 
@@ -127,9 +142,10 @@ PV_INLINE void combine(pv_simplex *s, const pv_polytope *p, size_t k, double wei
   }
 }
 
-/* For any y and any point d of the polytope, 0 = y (A d) - (y A) d, where A d is in the ranges.
- * With d[column] added to both sides, this encloses d[column]; with no column, it encloses 0. The
- * multipliers are read from a row of the tableau. */
+/* The result encloses d[column] for every point d of the polytope, or with no column it encloses 0.
+ * For any multipliers y, 0 = y (A d) - (y A) d, where A d lies in the ranges and d in the bounds.
+ * Adding d[column] to both sides gives the claim. The multipliers are read from a row of the
+ * tableau. If one is not finite, or a product overflows, the result is the whole line. */
 static pv_pair implied_by_row(pv_simplex *s, const pv_polytope *p, size_t row, int column) {
   const size_t own = (size_t)s->basic[row];
   const double scale = column < 0 ? 1 : s->unknowns[column].scale;
@@ -177,7 +193,7 @@ static size_t list_candidates(pv_simplex *s, size_t row, double need, size_t obj
     const double room = pv_larger(copysign(1, entry * need) * (u->hi - s->at[c]),
                                   copysign(1, entry * need) * (u->lo - s->at[c]));
     const double cost = costs >= 0 ? fabs(column_of(s, c)[costs]) : (size_t)s->idle[c] == objective;
-    s->candidates[count] = (candidate){c, (cost + 1e-12) / size, size * room};
+    s->candidates[count] = (candidate){c, (cost + NO_COST) / size, size * room};
     count += (size > PIVOT) & (room > FEASIBLE / 8);
   }
   return count;
@@ -239,10 +255,11 @@ static int optimise(pv_simplex *s, size_t objective, bool upward) {
   for (size_t c = 0; c < s->columns; c++) {
     const unknown *u = &s->unknowns[s->idle[c]];
     const double gain = place >= 0 ? column_of(s, c)[place] : (size_t)s->idle[c] == objective;
-    if (fabs(gain) > 1e-12) move_to(s, c, (gain > 0) == upward ? u->hi : u->lo);
+    if (fabs(gain) > NO_COST) move_to(s, c, (gain > 0) == upward ? u->hi : u->lo);
   }
-  for (size_t steps = 0;
-       steps < 16 + 3 * s->rows && !pv_interrupted(s->rows * s->columns / WIDEST_VECTOR); steps++) {
+  for (size_t steps = 0; steps < BASE_STEPS + STEPS_PER_ROW * s->rows &&
+                         !pv_interrupted(s->rows * s->columns / WIDEST_VECTOR);
+       steps++) {
     const int row = worst_row(s);
     if (row < 0) {
       for (size_t i = 0; i < s->rows; i++) note_reach(s, s->basic[i], s->values[i]);

@@ -167,7 +167,7 @@ static bool reverse_polar(pv_op own, pv_op other, mpfi_ptr x, mpfi_srcptr z, mpf
 
 /* Cuts off each end of x the slices that the function does not take into z. */
 static void shave(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
-  enum { HALVINGS = 10 };
+  enum { HALVINGS = 10 }; /* each gains one more bit of an end, for one more evaluation */
   mpfi_t slice;
   mpfr_t step;
   init_copy(slice, x);

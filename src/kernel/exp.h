@@ -81,8 +81,8 @@ PV_INLINE vec vec_odd_above(vec x, ivec at_size) {
   return vec_select(vec_lt(x, vec_zero()), at_size.nlo, at_size.hi);
 }
 
-/* 2 sinh x = (e^x - 1) + (e^x - 1) / e^x, in which nothing cancels. Where e^x may overflow, sinh x
- * is less than 1 below its half. */
+/* An upper bound on sinh x. It uses 2 sinh x = (e^x - 1) + (e^x - 1) / e^x, in which nothing
+ * cancels. Where e^x may overflow, sinh x is less than 1 below its half. */
 PV_INLINE vec vec_sinh_above(vec x) {
   const pv_growth g = vec_growth(vec_abs(x));
   const vec near = vec_odd_above(x, iv_add(g.expm1, iv_unscale(g.expm1, g.exp))) * 0.5;
@@ -90,7 +90,7 @@ PV_INLINE vec vec_sinh_above(vec x) {
                     vec_odd_above(x, iv_sub(g.half_exp, iv_set(0, 1))), near);
 }
 
-/* asinh x = ln(x + sqrt(x^2 + 1)), which is at most x. */
+/* An upper bound on asinh x. For x >= 0 that is ln(x + sqrt(x^2 + 1)), and lies between 0 and x. */
 PV_INLINE vec vec_asinh_above(vec x) {
   const ivec size = iv_point(vec_abs(x));
   const ivec sum = iv_add(size, iv_sqrt_positive(iv_add(iv_sqr(size), iv_set(1, 1))));

@@ -101,7 +101,8 @@ static pv_flags tangents(ivec *z, const ivec *a, size_t vectors, pv_flags flags)
   return scalar_forward(PV_TAN, z, a, a, far & ~flags.empty, flags);
 }
 
-/* The excess of iv_powr is nothing beside the width of other intervals. MPFI takes these. */
+/* MPFI takes the powers of intervals this thin, since the excess of iv_powr would show beside their
+ * width. A larger share gives tighter powers, and sends more lanes the slow way. */
 PV_INLINE mask is_thin(ivec a) { return vec_le(iv_width(a), -a.nlo * 0x1p-30); }
 
 static pv_flags real_powers(ivec *z, const ivec *a, const ivec *b, size_t vectors, pv_flags flags) {

@@ -87,7 +87,8 @@ PV_INLINE ivec iv_nan_to_zero(ivec a) {
                 vec_select(vec_eq(a.hi, a.hi), a.hi, vec_zero())};
 }
 
-/* The extremes lie at the ends of a. An infinite bound is no member, so its product with 0 is 0. */
+/* The hull of b times each end of a holds every product, because a product is linear in a. An
+ * infinite bound is not a member of its interval, so its product with 0 counts as 0. */
 PV_INLINE ivec iv_mul(ivec a, ivec b) {
   const ivec low = iv_times(a.nlo, iv_neg(b)), high = iv_times(a.hi, b);
   const vec any = iv_width(iv_add(low, high));
@@ -140,7 +141,8 @@ PV_INLINE ivec iv_mul_rev(ivec x, ivec z, ivec b) {
 
 PV_INLINE ivec iv_min(ivec a, ivec b) { return (ivec){vec_max(a.nlo, b.nlo), vec_min(a.hi, b.hi)}; }
 
-/* x is at least the minimum, and is the minimum if b cannot be. */
+/* An operand is at least the minimum z. It is also at most z if b is too large to be the minimum.
+ */
 PV_INLINE ivec iv_min_rev(ivec x, ivec z, ivec b) {
   return iv_meet(x, (ivec){z.nlo, vec_select(vec_lt(z.hi, -b.nlo), z.hi, vec_set(INFINITY))});
 }
@@ -161,7 +163,8 @@ PV_INLINE ivec iv_abs(ivec a) {
   return (ivec){vec_min(vec_min(a.nlo, a.hi), vec_zero()), iv_magnitude(a)};
 }
 
-/* For z.lo >= 0. The preimage is z and -z; a bound in the gap between them crosses it. */
+/* For z.lo >= 0. The points with a size in z are those of z and of -z. So a bound of x that lies
+ * in the gap between the two moves across it. */
 PV_INLINE ivec iv_abs_rev(ivec x, ivec z) {
   const ivec reach = {vec_select(vec_lt(x.nlo, -z.nlo), z.nlo, z.hi),
                       vec_select(vec_lt(x.hi, -z.nlo), z.nlo, z.hi)};
@@ -209,8 +212,9 @@ PV_INLINE ivec iv_powi(ivec a, unsigned n) {
   return (ivec){vec_odd_power(a.nlo, n), vec_odd_power(a.hi, n)};
 }
 
-/* For a.lo >= 0. The lower root is rounded up, so where its square exceeds a.lo it steps down one
- * double: the sum -root + root / 2^60 rounds to just that. */
+/* For a.lo >= 0. The lower bound is at most the true root. The processor rounds that root up, so
+ * where its square exceeds a.lo it steps down one double: -root + root / 2^60 rounds to just that.
+ */
 PV_INLINE ivec iv_sqrt_positive(ivec a) {
   const vec root = vec_sqrt(vec_abs(a.nlo));
   const mask inexact = vec_lt(vec_zero(), vec_fma(root, root, a.nlo));

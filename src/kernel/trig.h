@@ -21,7 +21,8 @@ typedef struct {
   vec k, r, sin, cos;
 } pv_reduced;
 
-/* For |x| <= PV_TRIG_LIMIT, so that |r| < 0.79.
+/* For |x| <= PV_TRIG_LIMIT, so that |r| < 0.79. The sine and the cosine that it gives are each
+ * within 3u of themselves, plus |k| 2^-109, of those of the exact remainder.
  *
  * The first step of the reduction is exact: for k != 0 its result is a multiple of 2^-53 below 1.
  * The second leaves an error of at most u |r| + |k| 2^-109. Relative to sin r, the errors are then
@@ -56,9 +57,10 @@ PV_INLINE ivec trig_at(pv_reduced x, int phase) {
   return iv_widen(iv_point(value), error);
 }
 
-/* The range between two reduced points: their values, and 1 or -1 if a crest or a trough lies
- * between. The sign of r tells which side of k pi/2 a point is on. It can be wrong only when
- * |r| < 2^-68, and then the point's own enclosure holds the value at k pi/2. */
+/* The range between two reduced points is the hull of their values, and of 1 or -1 if a crest or a
+ * trough lies between, because the function is monotone elsewhere. The sign of r tells which side
+ * of k pi/2 a point is on. It can be wrong only when |r| < 2^-68, and then the point's own
+ * enclosure holds the value at k pi/2. */
 PV_INLINE ivec trig_between(pv_reduced lo, pv_reduced hi, int phase) {
   const vec first = vec_select(vec_lt(vec_zero(), lo.r), lo.k + 1, lo.k);
   const vec span = vec_select(vec_lt(hi.r, vec_zero()), hi.k - 1, hi.k) - first;

@@ -1,16 +1,23 @@
 /* Consequences of the constraints' linear parts.
  *
- * On a - b = 3 and b - a = 3, HC4 takes a constant off each bound in a pass, and on a wide domain
- * never ends; their sum is false at once. So the variables are eliminated in turn, by Gauss where
- * an equation has them and else by Fourier and Motzkin, with each nonlinear term as one more
- * unknown. Short rows that turn up are kept. The multipliers are exact expressions of the graph,
- * positive on inequalities, so every solution satisfies every row; and dropping a row loses
- * nothing. */
+ * Every solution satisfies every implied row. The rows are sums of constraints whose multipliers
+ * are exact expressions of the graph, and positive on inequalities. Dropping a row loses nothing.
+ *
+ * They matter because on a - b = 3 and b - a = 3, HC4 takes a constant off each bound in a pass,
+ * and on a wide domain never ends, while the sum is false at once. So the variables are eliminated
+ * in turn, by Gauss where an equation has them and else by Fourier and Motzkin, with each nonlinear
+ * term as one more unknown. Short rows that turn up are kept. */
 #include "base/alloc.h"
 #include "model/model.h"
 #include "model/walk.h"
 
-enum { BUDGET = 1 << 18, COST_OF_A_TERM = 16, MAX_KEPT_TERMS = 3, MAX_PAIRS = 64 };
+/* The elimination stops after this much work, in which a new term counts as so many visits of a
+ * node, and makes at most so many rows from the inequalities in one variable. More finds more
+ * consequences, and makes reading a large model slower. */
+enum { BUDGET = 1 << 18, COST_OF_A_TERM = 16, MAX_PAIRS = 64 };
+
+/* A longer row seldom narrows anything, and would cost time in every pass of HC4. */
+enum { MAX_KEPT_TERMS = 3 };
 
 typedef struct {
   int atom, coefficient; /* the constant term's atom is PV_ONE */

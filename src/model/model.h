@@ -11,8 +11,8 @@ enum {
   PV_MAX_VARIABLES = 1000000,
   PV_MAX_CONSTRAINTS = 4000000,
   PV_MAX_WARNINGS = 20,
-  PV_MAX_IMPLIED = 32,
-  PV_MAX_CENTRED = 64
+  PV_MAX_IMPLIED = 32, /* more implied constraints narrow more, and slow every pass of HC4 */
+  PV_MAX_CENTRED = 64  /* more inequalities get no mean value form, whose ranges are on the stack */
 };
 
 typedef enum { PV_MINIBEX, PV_REALPAVER } pv_language;

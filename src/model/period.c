@@ -7,6 +7,7 @@
 #include "base/alloc.h"
 #include "model/model.h"
 
+/* A longer number counts as unknown, which refuses the period and keeps the check quick. */
 enum { MOST_BITS = 4096, MOST_DIGITS = 400 };
 
 typedef struct {

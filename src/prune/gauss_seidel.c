@@ -5,6 +5,16 @@
 #include "prune/sparse.h"
 #include "prune/split_hint.h"
 
+/* A sparse step is repeated densely only on a box whose radius is below eps, or this share of its
+ * size, and not if its image is below this other share. A larger first share or a smaller second
+ * proves more roots without a split, at a cost that grows with the cube of the system. */
+#define NARROW_BOX 1e-3
+#define GOOD_IMAGE 1e-9
+
+/* In the choice of a variable to split, its linear effect counts this much beside its curvature.
+ * More splits variables that the relaxation would have narrowed by itself. */
+#define LINEAR_BLAME 0.01
+
 typedef struct {
   vec mid, rad;
 } ball;
@@ -93,8 +103,9 @@ PV_INLINE void start_elimination(const pv_gauss_seidel *l) {
   }
 }
 
-/* Gauss-Jordan elimination in which row k picks its largest entry. C need not be accurate, but the
- * pivots must differ: a pivot's column becomes 0 or NaN in the other rows, which are not picked. */
+/* One step of Gauss-Jordan elimination, in which row k picks its largest entry. Any C is sound, but
+ * the rows must solve for different variables. They do, because a pivot's column becomes 0 or NaN
+ * in the other rows, and neither is ever picked. */
 PV_INLINE void eliminate(const pv_gauss_seidel *l, size_t k) {
   const size_t e = l->e, m = l->m;
   const int *candidates = l->plan->candidates;
@@ -143,8 +154,10 @@ typedef struct {
   vec noise;
 } solution;
 
-/* Row k reads r + d (p - w)[pivot] + the sum over other j of a[j] (p - w)[j] = 0. Each other term
- * is at most |a[j]| times the radius of variable j. The first notes are set to each |a[j]|. */
+/* The offset encloses p - w in the pivot, for every zero p in W. Row k reads r + d (p - w)[pivot]
+ * + the sum over other j of a[j] (p - w)[j] = 0, and each other term is at most |a[j]| times the
+ * radius of variable j. An entry of C that is not finite makes r, and so the offset, unbounded or
+ * NaN, and the row is then not valid. The first notes are set to each |a[j]|. */
 PV_INLINE solution solve_row(const pv_gauss_seidel *l, size_t k, const unsigned *solved) {
   const pv_partial *partials = l->plan->model->partials;
   const size_t *column_ends = l->plan->column_ends;
@@ -229,9 +242,9 @@ static bool wants_dense_step(const pv_gauss_seidel *l, unsigned lane, pv_sparse_
     size = pv_larger(fabs(own->mid[lane]), size);
     if (sparse.valid) image = pv_larger(pair_width(sparse.image[c]), image);
   }
-  const bool good = sparse.valid && image < pv_larger(radius, 1e-9 * size);
-  return l->dense &&
-         (sparse.too_full || (!good && radius <= pv_larger(1e-3 * size, l->plan->settings.eps[0])));
+  const bool good = sparse.valid && image < pv_larger(radius, GOOD_IMAGE * size);
+  return l->dense && (sparse.too_full ||
+                      (!good && radius <= pv_larger(NARROW_BOX * size, l->plan->settings.eps[0])));
 }
 
 static pv_step sparse_steps(const pv_gauss_seidel *l, pv_slot *slots, size_t v, unsigned lanes,
@@ -274,7 +287,7 @@ vec pv_gauss_seidel_smear(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t 
     const ivec partial = slots[plan->program.partial_slots[t]][v];
     const vec width = iv_width(slots[partials[t].variable][v]),
               range = iv_magnitude(partial) * width;
-    gauss_seidel->partials[t].rad = iv_width(partial) * width + 0.01 * range;
+    gauss_seidel->partials[t].rad = iv_width(partial) * width + LINEAR_BLAME * range;
     sums[partials[t].equation] += range;
   }
   vec total = vec_zero();

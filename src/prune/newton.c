@@ -8,8 +8,17 @@
 #include "prune/split_hint.h"
 
 /* A box gets at most so many steps. A square system's gets the first few even if rounding hides
- * their progress. */
+ * their progress. More of either proves a few more boxes, and spends longer on those that fail. */
 enum { MAX_STEPS = 64, NOISY_STEPS = 6 };
+
+/* Steps go on while the image moves by less than this share of its last move, or once a root is
+ * known, while some width falls below this share. Larger shares wait for slower convergence. */
+#define CONVERGING 0.9
+#define SHRINKING 0.999
+
+/* An image that leaves the initial box by this share of its width is given up. A larger share
+ * proves a few more boxes along the faces, and repeats more that fail. */
+#define FAR_OUTSIDE 0.1
 
 /* What a box carries between steps. */
 typedef struct {
@@ -75,9 +84,9 @@ PV_INLINE comparison compare(pv_newton *s, pv_columns from, size_t v, mask valid
     if (variables[j].integer && s->plan->square) c.interior &= vec_eq(iv_width(before), vec_zero());
     const ivec limits = iv_of(pv_variable_limits(&variables[j]));
     c.in_domain &= iv_is_subset(image, limits);
-    c.outside |= mask_not(iv_is_subset(image, iv_widen(limits, iv_width(image) * 0.1)));
+    c.outside |= mask_not(iv_is_subset(image, iv_widen(limits, iv_width(image) * FAR_OUTSIDE)));
     c.magnitude = vec_max(iv_magnitude(image), c.magnitude);
-    c.shrank |= vec_lt(iv_width(image), iv_width(before) * 0.999);
+    c.shrank |= vec_lt(iv_width(image), iv_width(before) * SHRINKING);
     c.distance = vec_max(vec_max(vec_abs(image.nlo - before.nlo), vec_abs(image.hi - before.hi)),
                          c.distance);
   }
@@ -122,14 +131,14 @@ PV_INLINE judgement judge(pv_newton *s, pv_columns from, size_t v, unsigned live
                                             hinting ? &eps : NULL);
   const comparison c = compare(s, from, v, mask_from_bits(step.valid), mask_from_bits(known));
 
-  /* Hansen and Sengupta: if the image is in the interior of W in the solved variables, then for
-   * each value of the free ones f has exactly one zero in W, and it lies in the image. */
+  /* For each value of the free variables, f has exactly one zero in W, and it lies in the image,
+   * if the image is in the interior of W in the solved variables (Hansen and Sengupta). */
   const unsigned unique = mask_bits(c.interior) | known;
   const unsigned root_known = square ? unique : 0;
   /* Where rounding is all that moves the image, one step's distance says nothing of the next. */
   const mask noisy = vec_le(c.distance, 4 * step.noise + 0x1p-46 * c.magnitude) &
                      vec_lt(last.steps, vec_set(square ? NOISY_STEPS : 0));
-  const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * 0.9) | noisy);
+  const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * CONVERGING) | noisy);
   const unsigned in_time = mask_bits(vec_lt(last.steps, vec_set(MAX_STEPS)));
   const unsigned hopeless = s->variant.hints ? mask_bits(c.outside) : 0;
   return (judgement){
@@ -138,7 +147,7 @@ PV_INLINE judgement judge(pv_newton *s, pv_columns from, size_t v, unsigned live
                    hinting ? step.hint : last.hint},
       /* After a failed step it would depend on how far the other lanes got. */
       .noise = vec_select(mask_from_bits(step.valid), step.noise, vec_zero()),
-      /* The image holds every solution in the box, so a box that misses it has none. */
+      /* A box that misses the image has no solution, because the image holds them all. */
       .alive = live & ~mask_bits(c.empty),
       .proved = unique & mask_bits(c.in_domain),
       .improving = step.valid & in_time & ~hopeless &
@@ -169,9 +178,9 @@ PV_INLINE void repeat(pv_newton *s, size_t v, const judgement *step, unsigned la
   pack_progress(to, n, step->progress, chosen);
 }
 
-/* A root that lies on a face of its box is hard to prove again. So a final image grows by one
- * double each way, where the initial box and the inequalities allow. It then still lies in the W in
- * whose interior the root was proved. */
+/* A final image grows by one double each way, where the initial box and the inequalities allow,
+ * since a root on a face of its box is hard to prove again. The larger box still holds exactly one
+ * root, because it still lies in the W in whose interior the root was proved. */
 static pv_lanes certify_roots(pv_newton *s, size_t count, const judgement *steps) {
   const size_t n = s->n, vectors = pv_vectors_for(count);
   pv_slot *slots = s->slots, *images = s->before;
@@ -210,9 +219,10 @@ static pv_lanes step_in_place(pv_newton *s, size_t count, pv_lanes lanes) {
   return regular;
 }
 
-/* A root on a face of the initial box has no enclosure inside it but a flat one. The slots hold a
- * tight image of the root. Inflated, it still has no other zero if the equations are regular there.
- * So if a step takes its part on the face into itself, the zero that this shows is the root. */
+/* Proves a root on a face of the initial box, which has no enclosure inside it but a flat one. The
+ * slots hold a tight image of the root. If the equations are regular on that image, inflated, then
+ * it has no other zero. If a step also takes its part on the face into itself, then that part holds
+ * a zero, which must be the root. */
 static pv_lanes prove_on_faces(pv_newton *s, size_t count, pv_lanes lanes, const judgement *steps) {
   const size_t n = s->n, vectors = pv_vectors_for(count);
   const pv_variable *variables = s->plan->model->variables;

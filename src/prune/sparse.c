@@ -3,7 +3,15 @@
 #include "base/alloc.h"
 #include "base/interrupt.h"
 
-enum { FILL = 32, NONE = -1 };
+/* Elimination may write this many entries for each partial. More serves systems with more fill, and
+ * takes more memory in each thread. */
+enum { FILL = 32 };
+
+enum { NONE = -1 };
+
+/* A step fails unless its rows and images stay below this size, and its pivots above the inverse.
+ */
+#define LARGEST 0x1p300
 
 typedef struct {
   int column;
@@ -98,14 +106,14 @@ static int choose_pivot(const pv_sparse *s, int column) {
     const row *r = &s->rows[index];
     double size = 0;
     for (const entry *at = r->first; at != r->end; at++) size += pair_magnitude(at->value);
-    if (!(size + pair_magnitude(r->right) < 0x1p300)) return NONE;
+    if (!(size + pair_magnitude(r->right) < LARGEST)) return NONE;
     const double least = pair_mignitude(r->first->value);
-    if (least > 0x1p-300 && least / size > largest) largest = least / size, best = index;
+    if (least > 1 / LARGEST && least / size > largest) largest = least / size, best = index;
   }
   return best;
 }
 
-/* The limits in choose_pivot keep this from overflowing. */
+/* Nothing overflows here, because each product has at most three factors below LARGEST. */
 static void subtract(pv_sparse *s, row *r, const row *pivot) {
   const pv_pair factor = pair_neg(pair_mul(r->first->value, pair_inverse(pivot->first->value)));
   const entry *own = r->first + 1, *end = r->end, *other = pivot->first + 1;
@@ -147,7 +155,7 @@ static bool substitute(pv_sparse *s, int column) {
   }
   s->image[column] = pair_mul(sum, pair_inverse(r->first->value));
   s->noises[column] = noise / pair_mignitude(r->first->value);
-  return pair_magnitude(s->image[column]) < 0x1p300;
+  return pair_magnitude(s->image[column]) < LARGEST;
 }
 
 pv_sparse_result pv_sparse_step(pv_sparse *s, pv_slot *slots, size_t i) {

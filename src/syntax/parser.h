@@ -52,7 +52,7 @@ void pv_parser_unknown(pv_parser *p, pv_token name);
 /* Fails at a word that is a slip away from a keyword. False if it is not. */
 bool pv_parser_suggest_keyword(pv_parser *p, pv_token word);
 
-/* value.c: matrices. `at` is where to report shapes that do not fit. */
+/* matrix.c: matrices. `at` is where to report shapes that do not fit. */
 
 static inline pv_value pv_scalar(int node) { return (pv_value){1, 1, node}; }
 static inline int pv_value_size(pv_value v) { return v.rows * v.columns; }

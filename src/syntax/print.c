@@ -6,6 +6,7 @@
 #include "syntax/lexer.h"
 #include "syntax/print.h"
 
+/* Larger limits give fewer names and longer lines. The depth stays within what a reader accepts. */
 enum { MAX_REPEATED_SIZE = 12, MAX_DEPTH = 500 };
 enum { SUM, PRODUCT, POWER, ATOM }; /* how tightly a form binds */
 
