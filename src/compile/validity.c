@@ -59,7 +59,7 @@ static bool tape_is_valid(const checker *c, const pv_tape *tape) {
     if (i->code == PV_RESTORE && !guarded) return false;
     if (i->code != PV_SKIP_IF_AT_MOST) continue;
     if (i->count < 0 || (size_t)i->count >= tape->count - at) return false;
-    skipped_until = at + 1 + (size_t)i->count;
+    skipped_until = pv_max_size(skipped_until, at + 1 + (size_t)i->count);
   }
   return !guarded;
 }
