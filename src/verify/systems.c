@@ -177,10 +177,11 @@ bool pv_systems_init(pv_systems *systems, const pv_model *model, pv_error *error
   if (b.residuals && b.starts) differentiate(&b, systems->reading);
   b.found = pv_alloc(b.dag->count, sizeof(int), error);
   b.seen = pv_alloc(b.dag->count, sizeof(bool), error);
-  for (int i = 0; i < model->constraint_count && pv_ok(error); i++)
+  const bool ready = b.residuals && b.starts && pv_ok(error);
+  for (int i = 0; ready && i < model->constraint_count && pv_ok(error); i++)
     if (model->constraints[i].relation == PV_AT_MOST)
       build(&b, &systems->inequalities[systems->inequality_count++], &i, 1);
-  if (pv_ok(error)) build_blocks(&b, model);
+  if (ready && pv_ok(error)) build_blocks(&b, model);
   void *parts[] = {b.residuals, b.partials, b.starts, b.found, b.seen, b.places};
   for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
   return pv_ok(error);

@@ -1,6 +1,7 @@
 """Multiple precision: `verify`, and solving with --precision."""
 
 from fractions import Fraction
+from pathlib import Path
 
 import h5py
 import pytest
@@ -30,6 +31,25 @@ def test_a_shifted_box_is_named(name, eps, ranks):
         for side in ("lower", "upper"):
             inner[side][3] = inner[side][3] - 0.9 * middle
     assert "inner box 3 is not verified" in run("verify", "p.h5", ranks=ranks, status=1).stderr
+
+
+ARM = """// @project x, y
+// @periodic a, b
+Variables x in [-4, 4]; y in [-4, 4]; a in [-pi, pi]; b in [-pi, pi];
+Constraints x = 2*cos(a) + cos(a + b); y = 2*sin(a) + sin(a + b); end"""
+ROBUST = """// @forall s
+Variables x in [-4, 4]; y in [-4, 4]; s in [0, 1];
+Constraints (x - s)^2 + (y + s*(1 - s))^2 <= 4; end"""
+
+
+@pytest.mark.parametrize("text", [ARM, ROBUST], ids=["exists", "forall"])
+def test_cells_pass_until_one_is_stretched(text):
+    Path("m.mbx").write_text(text)
+    made = summary("solve", "m.mbx", "--pave", "projection", "-e", 0.3, "-o", "p.h5")
+    assert summary("verify", "p.h5", ranks=2)["inner"] == made["inner"] > 3
+    with h5py.File("p.h5", "r+") as file:
+        file["paving/inner/upper"][3, 0] = 3.5
+    assert "inner box 3 is not verified" in run("verify", "p.h5", status=1).stderr
 
 
 def test_a_changed_boundary_box_fails_its_checksum():

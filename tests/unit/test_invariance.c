@@ -64,8 +64,9 @@ static problem plant(int most_power, bool uncertain, bool on_faces) {
   }
   for (int i = 0, e = any(4) ? p.n : any(p.n); i <= e; i++) {
     text left = {0}, right = {0};
-    add(&left, "7*u%d", i % p.n);
-    add(&right, "7*(%.20g)", p.root[i % p.n]);
+    const int own = i < p.n ? i : 0;
+    add(&left, "7*u%d", own);
+    add(&right, "7*(%.20g)", p.root[own]);
     for (int terms = any(4); terms > 0; terms--) add_term(&p, &left, &right, uncertain);
     const int power = random_power(most_power);
     if (i < e)
