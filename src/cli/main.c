@@ -1,5 +1,6 @@
 /* The program: starts MPI for the commands that work in parallel, and runs the others alone. */
 #include <errno.h>
+#include <fenv.h>
 #include <stdlib.h>
 
 #include "api/ranks.h"
@@ -109,6 +110,7 @@ static int run_in_parallel(const pv_arguments *a, const pv_launcher *launcher, b
 }
 
 int main(int argc, char **argv) {
+  fesetenv(FE_DFL_ENV); /* a library built with -ffast-math may have turned subnormals off */
   const double started = pv_now();
   pv_heap_prepare();
   const pv_launcher launcher = pv_launcher_detect();

@@ -112,15 +112,28 @@ def test_signals_from_start_up_to_exit(unbroken, number):
 
 
 def test_info_reads_a_running_run():
+    """This run would take days."""
     process = start("solve", *LONG, "-o", "p.h5", "--checkpoint-every", 0.02, "--isa", "portable",
-                    "--eps", 1.6, "--threads", 1)
+                    "--eps", 0.001, "--threads", 1, "--memory", "4M")
     wait_until(Path("p.h5").exists)
     seen = []
-    while process.poll() is None:
+    while len({result["prunes"] for result in seen}) < 5 and process.poll() is None:
+        seen.append(summary("info", "p.h5"))
+    process.terminate()
+    finish(process, STOPPED)
+    prunes = [result["prunes"] for result in seen]
+    assert all(result["status"] == "incomplete" for result in seen) and prunes == sorted(prunes)
+
+
+def test_info_reads_a_run_that_joins_its_parts_meanwhile():
+    seen = [stop_midway(*SHORT, "-o", "p.h5")]
+    process = start("resume", "p.h5", "--checkpoint-every", 0.02, "--isa", "portable")
+    while seen[-1]["status"] != "complete":
+        assert process.poll() in (None, 0)
         seen.append(summary("info", "p.h5"))
     finish(process, 0)
     prunes = [result["prunes"] for result in seen]
-    assert seen[0]["status"] == "incomplete" and prunes == sorted(prunes)
+    assert prunes == sorted(prunes)
 
 
 @pytest.mark.parametrize("arguments, message", [
