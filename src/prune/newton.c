@@ -16,6 +16,19 @@ enum { MAX_STEPS = 64, NOISY_STEPS = 6 };
 #define CONVERGING 0.9
 #define SHRINKING 0.999
 
+/* Rounding alone moves an image by up to so many times the step's noise, and by this share of its
+ * magnitude. Larger values spend more steps on boxes that are as narrow as they can get. */
+#define NOISE_REACH 4
+#define RELATIVE_NOISE 0x1p-46
+
+/* An inflated box grows by at least a few doubles, also at 0. Less could leave it no interior. */
+#define RELATIVE_MARGIN 0x1p-50
+#define LEAST_MARGIN 0x1p-500
+
+/* An image on a face grows by so many times its width and noise, before it is shown to be regular.
+ */
+#define FACE_INFLATION 4
+
 /* An image that leaves the initial box by this share of its width is given up. A larger share
  * proves a few more boxes along the faces, and repeats more that fail. */
 #define FAR_OUTSIDE 0.1
@@ -136,7 +149,7 @@ PV_INLINE judgement judge(pv_newton *s, pv_columns from, size_t v, unsigned live
   const unsigned unique = mask_bits(c.interior) | known;
   const unsigned root_known = square ? unique : 0;
   /* Where rounding is all that moves the image, one step's distance says nothing of the next. */
-  const mask noisy = vec_le(c.distance, 4 * step.noise + 0x1p-46 * c.magnitude) &
+  const mask noisy = vec_le(c.distance, NOISE_REACH * step.noise + RELATIVE_NOISE * c.magnitude) &
                      vec_lt(last.steps, vec_set(square ? NOISY_STEPS : 0));
   const unsigned closer = mask_bits(vec_lt(c.distance, last.distance * CONVERGING) | noisy);
   const unsigned in_time = mask_bits(vec_lt(last.steps, vec_set(MAX_STEPS)));
@@ -165,11 +178,11 @@ PV_INLINE void repeat(pv_newton *s, size_t v, const judgement *step, unsigned la
   pv_slot *slots = s->slots;
   const pv_columns to = pv_pool_grow(&s->repeating, lanes);
   const packer chosen = packer_new(lanes);
-  const vec least = step->noise + 0x1p-500;
+  const vec least = step->noise + LEAST_MARGIN;
   for (size_t j = 0; j < n; j++) {
     const ivec image = slots[j][v];
     const vec margin = vec_fma(iv_width(image), vec_set(own.variant.inflation),
-                               vec_fma(iv_magnitude(image), vec_set(0x1p-50), least));
+                               vec_fma(iv_magnitude(image), vec_set(RELATIVE_MARGIN), least));
     const mask inflate = mask_from_bits(own.solved[v * n + j] & ~step->root_known);
     pv_columns_pack(to, j, own.box[j][v], chosen);
     pv_columns_pack(to, n + PV_PROGRESS_INTERVALS + j,
@@ -229,8 +242,8 @@ static pv_lanes prove_on_faces(pv_newton *s, size_t count, pv_lanes lanes, const
   pv_slot *slots = s->slots, *before = s->before;
   for (size_t j = 0; j < n; j++)
     for (size_t v = 0; v < vectors; v++) {
-      const ivec wider =
-          iv_widen(slots[j][v], 4 * (iv_width(slots[j][v]) + steps[v].noise) + 0x1p-500);
+      const ivec wider = iv_widen(
+          slots[j][v], FACE_INFLATION * (iv_width(slots[j][v]) + steps[v].noise) + LEAST_MARGIN);
       slots[j][v] = iv_select(mask_from_bits(s->solved[v * n + j]), wider, slots[j][v]);
     }
   lanes = step_in_place(s, count, lanes);

@@ -24,12 +24,13 @@ static void sort(const pv_boxes *boxes, size_t first, size_t end, int axis) {
             &(ordering){(size_t)axis, 2 * (size_t)boxes->n});
 }
 
-typedef struct {
-  double absolute, relative;
-} gap;
+/* Contraction leaves gaps between boxes that were neighbours. Up to this many times eps they still
+ * count as one cluster. */
+enum { CLUSTER_GAP = 2 };
 
 /* Marks where the boxes from `first` on, up to the next mark, fall apart along one axis. */
-static bool cut_along(const pv_boxes *boxes, size_t first, bool *starts, int axis, gap g) {
+static bool cut_along(const pv_boxes *boxes, size_t first, bool *starts, int axis,
+                      pv_tolerance gap) {
   size_t end = first + 1;
   while (!starts[end]) end++;
   sort(boxes, first, end, axis);
@@ -37,23 +38,25 @@ static bool cut_along(const pv_boxes *boxes, size_t first, bool *starts, int axi
   double reach = pv_boxes_at(boxes, first)[boxes->n + axis];
   for (size_t i = first + 1; i < end; i++) {
     const double *box = pv_boxes_at(boxes, i);
-    starts[i] = box[axis] - reach > fmax(g.absolute, g.relative * fabs(reach));
+    starts[i] = box[axis] - reach > fmax(gap.absolute, gap.relative * fabs(reach));
     cut |= starts[i];
     reach = fmax(reach, box[boxes->n + axis]);
   }
   return cut;
 }
 
-/* Reorders the boxes into groups that no gap across an axis divides. Returns a mark for the first
- * box of each, and one past the last. */
-static bool *group(const pv_boxes *boxes, gap g, pv_error *error) {
+/* Reorders the boxes into groups that no gap across an axis divides, beyond those allowed, if any.
+ * Returns a mark for the first box of each, and one past the last. */
+static bool *group(const pv_boxes *boxes, const pv_tolerance *gaps, pv_error *error) {
   bool *starts = pv_alloc(boxes->count + 1, sizeof *starts, error);
   if (!starts) return NULL;
   starts[0] = starts[boxes->count] = true;
   for (size_t first = 0; first < boxes->count; first++)
     for (int axis = 0, whole = 0; starts[first] && !starts[first + 1] && whole < boxes->n;
          axis = (axis + 1) % boxes->n)
-      whole = cut_along(boxes, first, starts, axis, g) ? 1 : whole + 1;
+      whole = cut_along(boxes, first, starts, axis, gaps ? gaps[axis] : (pv_tolerance){0, 0})
+                  ? 1
+                  : whole + 1;
   return starts;
 }
 
@@ -146,7 +149,7 @@ bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes
       set_key(plan->model, pv_boxes_at(&keys, keys.count), pv_boxes_at(inner, keys.count),
               keys.count);
   /* Boxes of different groups do not meet, so their roots differ. */
-  bool *starts = group(&keys, (gap){0, 0}, error);
+  bool *starts = group(&keys, NULL, error);
   for (size_t i = 0, count = 0; starts && candidates && i < keys.count && pv_ok(error); i++) {
     const size_t index = pv_box_tag(pv_boxes_at(&keys, i), keys.n, 0);
     candidates[count++] = candidate_for(plan->model, pv_boxes_at(inner, index));
@@ -172,8 +175,14 @@ bool pv_findings_init(pv_findings *f, const pv_boxes *boxes, const pv_settings *
   const pv_boxes *boundary = &boxes[PV_BOUNDARY];
   const int n = boundary->n;
   *f = (pv_findings){true, {.n = n}, {.n = n}};
-  /* Contraction leaves gaps between boxes that were neighbours. */
-  bool *starts = group(boundary, (gap){2 * pv_final_eps(settings), 2 * settings->rel_eps}, error);
+  pv_tolerance *gaps = pv_alloc((size_t)n, sizeof *gaps, error);
+  for (int j = 0; gaps && j < n; j++) {
+    const double named = pv_own_width(settings, n, settings->levels - 1, j);
+    gaps[j] = (pv_tolerance){CLUSTER_GAP * (named > 0 ? named : pv_final_eps(settings)),
+                             CLUSTER_GAP * settings->rel_eps};
+  }
+  bool *starts = group(boundary, gaps, error);
+  free(gaps);
   for (size_t i = 0; starts && i < boundary->count; i++) {
     if (starts[i] && !pv_boxes_append(&f->clusters, pv_boxes_at(boundary, i), 1, error)) break;
     double *hull = pv_boxes_at(&f->clusters, f->clusters.count - 1);

@@ -70,5 +70,5 @@ def test_the_man_page_and_the_completion_have_every_option(prefix):
 
     assert complete("ex") == ["export"]
     assert complete("solve", "--strategy", "p") == ["paper"]
-    assert complete("solve", "--no-") == ["--no-output", "--no-preprocess"]
+    assert complete("solve", "--no-") == ["--no-output", "--no-join", "--no-preprocess"]
     assert complete("info", "--q") == ["--quick", "--quiet"]

@@ -74,3 +74,10 @@ def test_mistakes(arguments, message):
     before = Path("m.h5").read_bytes()
     assert message in run(*arguments, status=2).stderr
     assert Path("m.h5").read_bytes() == before
+
+
+def test_clusters_follow_the_width_of_each_variable():
+    """The double roots at -1 and 1 are closer than twice the width of x."""
+    Path("double.mbx").write_text("Variables x in [-2, 2]; Constraints (x^2 - 1)^2 = 0; end")
+    for eps, count in [("1e-6,x=1.5", 1), ("1.5,x=1e-6", 2)]:
+        assert len(summary("solve", "double.mbx", "--eps", eps, "--no-output")["clusters"]) == count
