@@ -146,6 +146,7 @@ PV_INLINE finding seek_counterexample(const judge *s, mask *none) {
     const ivec corner = pv_value_near(vec_select(rising, y.hi, -y.nlo), y);
     s->offsets[j] =
         iv_select(iv_is_bounded(y), iv_sub(corner, pv_centre_slot(s->p, j)[s->v]), s->offsets[j]);
+    by_piece = vec_select(iv_is_bounded(y), by_piece, vec_set(INFINITY));
     s->step[j - block->shown] = vec_select(rising, s->radii[j], -s->radii[j]);
   }
   result.fails |=

@@ -236,7 +236,8 @@ def test_integer_cells():
 
 @pytest.mark.parametrize("text", [
     minibex(f"{PLANE}; t in [-1, 1]", "x^2 + y^2 + t^2 - t = -0.3"),
-    minibex(f"{PLANE}; t in [-1, 1]", "x*t + y^2 <= -0.01", "@forall t")])
+    minibex(f"{PLANE}; t in [-1, 1]", "x*t + y^2 <= -0.01", "@forall t"),
+    minibex(f"{PLANE}; t", "x >= t", "@forall t")])
 def test_an_empty_set_has_no_cell(text):
     result = pave(text, 0.01)[0]
     assert (result["inner"], result["boundary"], result["volume"]["outer"]) == (0, 0, 0)
