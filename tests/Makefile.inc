@@ -66,6 +66,7 @@ endif
 
 # SimGrid replaces MPI and the clock in these sources. The rest comes from the libraries.
 SIMULATED = tests/simulation/simulate.c src/base/clock.c src/search/queue.c src/search/search.c \
+  src/search/team.c \
   src/cluster/balance.c src/cluster/ballot.c src/cluster/cluster.c src/cluster/post.c \
   src/cluster/token.c src/cluster/tree.c src/world/world.c
 CLEANFILES += pavior-simulate
