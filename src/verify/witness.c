@@ -21,6 +21,11 @@ enum { MOST_STARTS = 6, MOST_STEPS = 3 };
 #define ROOM 1.4
 enum { INFLATION_SHIFT = 3 };
 
+/* The first box also has 2^-shift of the witness's width, and half as much after every second cut.
+ * A variable that does not move with the cell needs that, since its guess is only as good as
+ * doubles make it. More widens the Jacobian. */
+enum { LEAST_ROOM_SHIFT = 10 };
+
 /* At every so many cuts, a piece looks for another solution than its parent's, and tries a change
  * of sign, with at most so many pieces. Those that get so deep are at a singular point, or where a
  * solution leaves the witness. */
@@ -168,12 +173,13 @@ static bool meet_witness(const pv_square *b, pv_workspace *w, int place, mpfi_sr
 
 /* Every box that is tried lies in the witness. So if a Newton step takes it into itself, each point
  * of the piece has a solution in the witness. */
-static bool has_small_box(pv_witness *t, pv_workspace *w, const double *y) {
+static bool has_small_box(pv_witness *t, pv_workspace *w, const double *y, int depth) {
   pv_square *b = t->block;
   const pv_system *s = b->system;
   for (int k = 0; k < s->count; k++) {
     const pv_interval range = pv_square_bounds(b, w, k);
-    const double radius = ROOM * t->reach[k] + 0x1p-44 * (fabs(y[k]) + (range.hi - range.lo));
+    const double radius = ROOM * t->reach[k] + 0x1p-44 * fabs(y[k]) +
+                          ldexp(range.hi - range.lo, -LEAST_ROOM_SHIFT - depth / 2);
     set_solved(b, w, k, fmax(y[k] - radius, range.lo), fmin(y[k] + radius, range.hi));
   }
   for (int steps = 0; steps < MOST_STEPS; steps++) {
@@ -210,7 +216,7 @@ static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int de
   pv_square *b = t->block;
   double *y = t->guesses + (size_t)depth * (size_t)b->system->count;
   const bool guessed = find_guess(t, w, y, depth);
-  if (has_small_box(t, w, y)) return PV_PROVED;
+  if (has_small_box(t, w, y, depth)) return PV_PROVED;
   if (!guessed && fails_at_centre(b, w)) return PV_REFUTED;
   if (depth >= DEEPEST) return PV_UNSURE;
   if (depth && depth % STUBBORN_DEPTH == 0 && changes_sign_within(t, w, STUBBORN_PIECES))

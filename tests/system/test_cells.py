@@ -86,6 +86,11 @@ CASES = {
     "a pinned variable beside spare ones": Case(
         minibex(f"{PLANE}; s; t in [-9, 9]; u in [-9, 9]", "x = s; y = s + t + u; t^2 + u^2 <= 2"),
         0.03, lambda x, y: 2 - abs(x - y), 28),
+    "an arm in sines and cosines": Case(
+        minibex("x in [-9, 9]; y in [-9, 9]; c[3] in [-1, 1]; s[3] in [-1, 1]",
+                "x = (6, 2, 1)*c; y = (6, 2, 1)*s; "
+                + "; ".join(f"c({i})^2 + s({i})^2 = 1" for i in (1, 2, 3))),
+        0.3, lambda x, y: ring(x, y, 3, 9), 72 * pi, 0.8),
     "where the model is undefined": Case(
         minibex(f"{PLANE}; t; unused in [1, 2]", "t = sqrt(x) + ln(y)"),
         0.05, lambda x, y: least(x, y), 16),
