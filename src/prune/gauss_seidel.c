@@ -71,6 +71,9 @@ void pv_gauss_seidel_free(pv_gauss_seidel *l) {
   free(l);
 }
 
+/* Marks a loop that disappears in the small systems of unrolled_dense_step. */
+#define UNROLLED _Pragma("GCC unroll 4")
+
 /* Adds the width to `spread`, which so ends up finite only if every interval is bounded. */
 PV_INLINE ball ball_around(ivec a, vec *spread) {
   const vec mid = iv_midpoint(a);
@@ -92,9 +95,9 @@ PV_INLINE mask load(const pv_gauss_seidel *l, pv_slot *slots, size_t v) {
 
 PV_INLINE void start_elimination(const pv_gauss_seidel *l) {
   const pv_plan *plan = l->plan;
-  for (size_t i = 0; i < l->e; i++) {
-    for (size_t c = 0; c < l->m; c++) l->reduced[i * l->m + c] = vec_zero();
-    for (size_t k = 0; k < l->e; k++) l->inverse[i * l->e + k] = vec_set(i == k);
+  UNROLLED for (size_t i = 0; i < l->e; i++) {
+    UNROLLED for (size_t c = 0; c < l->m; c++) l->reduced[i * l->m + c] = vec_zero();
+    UNROLLED for (size_t k = 0; k < l->e; k++) l->inverse[i * l->e + k] = vec_set(i == k);
   }
   for (size_t c = 0; c < l->m; c++) {
     const int j = plan->candidates[c];
@@ -111,7 +114,7 @@ PV_INLINE void eliminate(const pv_gauss_seidel *l, size_t k) {
   const int *candidates = l->plan->candidates;
   vec *row = l->reduced + k * m, *row_inverse = l->inverse + k * e;
   vec largest = vec_zero(), pivot = vec_zero(), variable = vec_set(-1);
-  for (size_t c = 0; c < m; c++) {
+  UNROLLED for (size_t c = 0; c < m; c++) {
     const mask larger = vec_lt(largest, vec_abs(row[c]));
     largest = vec_max(vec_abs(row[c]), largest);
     pivot = vec_select(larger, row[c], pivot);
@@ -119,19 +122,19 @@ PV_INLINE void eliminate(const pv_gauss_seidel *l, size_t k) {
   }
   l->pivots[k] = variable;
   const vec scale = 1.0 / pivot;
-  for (size_t c = 0; c < m; c++) {
+  UNROLLED for (size_t c = 0; c < m; c++) {
     l->is_pivot[c] = vec_eq(variable, vec_set(candidates[c]));
     row[c] = vec_select(l->is_pivot[c], vec_set(1), row[c] * scale);
   }
-  for (size_t j = 0; j <= k; j++) row_inverse[j] *= scale;
-  for (size_t i = 0; i < e; i++) {
+  UNROLLED for (size_t j = 0; j <= k; j++) row_inverse[j] *= scale;
+  UNROLLED for (size_t i = 0; i < e; i++) {
     if (i == k) continue;
     vec *other = l->reduced + i * m, *other_inverse = l->inverse + i * e;
     vec factor = vec_zero();
-    for (size_t c = 0; c < m; c++) factor = vec_select(l->is_pivot[c], other[c], factor);
-    for (size_t c = 0; c < m; c++) other[c] = vec_fma(-factor, row[c], other[c]);
-    for (size_t j = 0; j <= k; j++)
-      other_inverse[j] = vec_fma(-factor, row_inverse[j], other_inverse[j]);
+    UNROLLED for (size_t c = 0; c < m; c++) factor = vec_select(l->is_pivot[c], other[c], factor);
+    UNROLLED for (size_t c = 0; c < m; c++) other[c] = vec_fma(-factor, row[c], other[c]);
+    UNROLLED for (size_t j = 0; j <= k; j++) other_inverse[j] =
+        vec_fma(-factor, row_inverse[j], other_inverse[j]);
   }
 }
 
@@ -163,7 +166,7 @@ PV_INLINE solution solve_row(const pv_gauss_seidel *l, size_t k, const unsigned 
   const size_t *column_ends = l->plan->column_ends;
   const vec *c = l->inverse + k * l->e, pivot = l->pivots[k];
   dot r = dot_zero();
-  for (size_t i = 0; i < l->e; i++) r = dot_add(r, c[i], l->residuals[i]);
+  UNROLLED for (size_t i = 0; i < l->e; i++) r = dot_add(r, c[i], l->residuals[i]);
   ivec diagonal = iv_set(0, 0);
   vec others = vec_zero(), coupling = vec_zero();
   for (size_t j = 0, t = 0; j < l->n; j++) {
@@ -190,7 +193,7 @@ PV_INLINE solution solve_row(const pv_gauss_seidel *l, size_t k, const unsigned 
 PV_INLINE mask store_image(const pv_gauss_seidel *l, pv_slot *slots, size_t v, vec pivot,
                            mask lanes, ivec offset) {
   mask inside = lanes;
-  for (size_t c = 0; c < l->m; c++) {
+  UNROLLED for (size_t c = 0; c < l->m; c++) {
     const int j = l->plan->candidates[c];
     const mask own = vec_eq(pivot, vec_set(j)) & lanes;
     slots[j][v] = iv_select(own, iv_add(iv_point(l->box[j].mid), offset), slots[j][v]);
@@ -201,14 +204,21 @@ PV_INLINE mask store_image(const pv_gauss_seidel *l, pv_slot *slots, size_t v, v
   return inside;
 }
 
+/* A step on fewer equations is over in microseconds, and to report its work would slow it down. */
+enum { LEAST_WATCHED_EQUATIONS = 16 };
+
+PV_INLINE bool is_abandoned(const pv_gauss_seidel *l, size_t work) {
+  return l->e >= LEAST_WATCHED_EQUATIONS && pv_interrupted(work);
+}
+
 /* Other lanes keep their slots. */
 PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v, unsigned lanes,
                              unsigned *solved, const vec *eps) {
   pv_step step = {.valid = lanes, .regular = lanes};
   if (!lanes) return step;
   start_elimination(l);
-  for (size_t k = 0; k < l->e; k++) {
-    if (pv_interrupted(l->e * l->m)) return (pv_step){0};
+  UNROLLED for (size_t k = 0; k < l->e; k++) {
+    if (is_abandoned(l, l->e * l->m)) return (pv_step){0};
     eliminate(l, k);
     for (size_t c = 0; c < l->m; c++)
       solved[l->plan->candidates[c]] |= lanes & mask_bits(l->is_pivot[c]);
@@ -217,7 +227,7 @@ PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
   for (size_t j = 0; eps && j < l->n; j++)
     hinter.radii[j] = l->box[j].rad, hinter.influences[j] = vec_zero();
   for (size_t k = 0; k < l->e && (step.valid || eps); k++) {
-    if (pv_interrupted(l->plan->model->partial_count)) return (pv_step){0};
+    if (is_abandoned(l, l->plan->model->partial_count)) return (pv_step){0};
     const solution row = solve_row(l, k, solved);
     const mask regular = row.valid & row.regular;
     const mask inside = store_image(l, slots, v, l->pivots[k], mask_from_bits(lanes), row.offset);
@@ -230,6 +240,24 @@ PV_INLINE pv_step dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
     step.hint = vec_select(mask_from_bits(lanes),
                            pv_hint_word(&hinter, mask_from_bits(step.regular), *eps), vec_zero());
   return step;
+}
+
+PV_INLINE pv_step dense_step_of_size(pv_gauss_seidel l, size_t e, pv_slot *slots, size_t v,
+                                     unsigned lanes, unsigned *solved, const vec *eps) {
+  l.e = l.m = e;
+  return dense_step(&l, slots, v, lanes, solved, eps);
+}
+
+/* The same arithmetic. Most robots have a few equations and no choice of variables to solve for,
+ * and there the loops cost as much as their work unless the compiler knows their lengths. */
+PV_INLINE pv_step unrolled_dense_step(const pv_gauss_seidel *l, pv_slot *slots, size_t v,
+                                      unsigned lanes, unsigned *solved, const vec *eps) {
+  switch (l->e == l->m && PV_LANES > 2 ? l->e : 0) {
+  case 2: return dense_step_of_size(*l, 2, slots, v, lanes, solved, eps);
+  case 3: return dense_step_of_size(*l, 3, slots, v, lanes, solved, eps);
+  case 4: return dense_step_of_size(*l, 4, slots, v, lanes, solved, eps);
+  default: return dense_step(l, slots, v, lanes, solved, eps);
+  }
 }
 
 /* Without preconditioning an image can be far too wide. Whether to pay for that instead: only a
@@ -273,7 +301,7 @@ pv_step pv_gauss_seidel_step(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size
   for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[l->plan->candidates[c]] = PV_ALL_LANES;
   const pv_step sparse =
       l->sparse ? sparse_steps(gauss_seidel, slots, v, lanes, &lanes) : (pv_step){0};
-  const pv_step dense = dense_step(l, slots, v, lanes, solved, eps);
+  const pv_step dense = unrolled_dense_step(l, slots, v, lanes, solved, eps);
   return (pv_step){dense.valid | sparse.valid, dense.regular | sparse.regular,
                    vec_select(mask_from_bits(lanes), dense.noise, sparse.noise), dense.hint};
 }

@@ -5,13 +5,6 @@
 /* How many times narrower than eps a dominant variable may get. More proves more, in more boxes. */
 #define MOST_BELOW_EPS 50
 
-bool pv_is_wide(const pv_splitting *how, int j, double lo, double hi) {
-  const pv_tolerance tolerance = how->plan->tolerances[how->state.level * how->plan->model->n + j];
-  const double width = hi - lo;
-  return width > tolerance.absolute &&
-         (width > tolerance.relative * (hi > -lo ? hi : -lo) || width == INFINITY);
-}
-
 static void set_state(double *box, int n, pv_state state) {
   pv_box_clear_tag(box, n);
   pv_box_set_tag(box, n, 0, pv_state_word(state));
@@ -33,7 +26,7 @@ static inline bool bisect(const pv_splitting *how, int j, double *box) {
   return true;
 }
 
-static bool is_splittable(const pv_splitting *how, int j, const double *box) {
+static inline bool is_splittable(const pv_splitting *how, int j, const double *box) {
   return !(how->roles[j] & (PV_DEFERRED | PV_IDLE)) &&
          pv_is_wide(how, j, box[j], box[how->plan->model->n + j]);
 }

@@ -38,7 +38,12 @@ typedef struct {
 } pv_splitting;
 
 /* Whether these bounds of variable j are further apart than its tolerance. */
-bool pv_is_wide(const pv_splitting *how, int j, double lo, double hi);
+static inline bool pv_is_wide(const pv_splitting *how, int j, double lo, double hi) {
+  const pv_tolerance tolerance = how->plan->tolerances[how->state.level * how->plan->model->n + j];
+  const double width = hi - lo;
+  return width > tolerance.absolute &&
+         (width > tolerance.relative * (hi > -lo ? hi : -lo) || width == INFINITY);
+}
 
 /* Takes the bounds written at pv_outcome_next(outcome, PV_OPEN), and adds either the two halves of
  * that box or, if it is narrow enough, the box itself. The rounding mode must be upward. */

@@ -15,7 +15,7 @@ PROJECTION = ("--pave", "projection")
 ROBOTS = [("rr-rrr", 0.05), ("3rrr", 0.4), ("arm-3", 0.1), ("arm-4", 0.05)]
 CLOSED_FORMS = {"arm-3": 72 * math.pi, "arm-4": 96 * math.pi}
 FINER = 8  # times smaller is the eps at which an eliminated model gives the true volume
-ONE_MINUTE = [("hexapod", "1"), ("sailboat", "0.0001")]
+ONE_MINUTE = [("hexapod", "0.1"), ("sailboat", "1e-6")]
 CLUSTER = (256, 0.0002)  # ranks, and an eps that gives each of them work
 
 
