@@ -6,6 +6,10 @@
 #define SHORT_BATCH_SECONDS 0.004
 #define LONG_BATCH_SECONDS 0.016
 
+/* Breadth first, all queued boxes are small, so a rank that runs dry must be fed again and again.
+ * Batches are then this many times shorter, which answers it sooner and leaves some lanes empty. */
+#define SHORTER_IF_BROAD 4
+
 /* How long a thread goes on with its own children before it comes back to the queue. */
 #define STINT_SECONDS 0.004
 
@@ -100,9 +104,10 @@ static double prune(const pv_search *s, pv_worker *w) {
   w->counts.of[PV_PRUNES] += count;
   w->counts.of[PV_BRANCHES] += w->pruner.outcome.branches;
   w->counts.of[PV_BUSY_TIME] += pv_nanoseconds(seconds);
-  if (seconds < SHORT_BATCH_SECONDS && count == w->batch)
+  const double felt = s->options.shared && pv_stays_broad(s) ? SHORTER_IF_BROAD * seconds : seconds;
+  if (felt < SHORT_BATCH_SECONDS && count == w->batch)
     w->batch = pv_min_size(2 * count, pv_plan_batch(s->plan));
-  if (seconds > LONG_BATCH_SECONDS) w->batch = pv_max_size(count / 2, s->lanes);
+  if (felt > LONG_BATCH_SECONDS) w->batch = pv_max_size(count / 2, s->lanes);
   return seconds;
 }
 

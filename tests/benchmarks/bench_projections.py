@@ -91,15 +91,13 @@ def volumes(bench: Bench, _: argparse.Namespace) -> None:
 
 
 def cluster(bench: Bench, _: argparse.Namespace) -> None:
-    """Each cell costs the time that it takes here, and the yardstick is one real thread."""
+    """Each cell costs the time that it takes here."""
     ranks, eps = CLUSTER
-    table("model", "eps", "prunes", "one thread, s", "ranks", "seconds", "efficiency", "busy")
-    alone = bench.solve("arm-4", eps, *PROJECTION)["seconds"]
+    table("model", "eps", "prunes", "ranks", "seconds", "efficiency")
     result = simulate(bench.pavior.with_name("pavior-simulate"), ranks, model("arm-4"), eps=eps,
                       projection=1)
-    seconds = result["seconds"]
-    row("`arm-4`", eps, f"{result['prunes']:,}", f"{alone:.1f}", ranks, f"{seconds:.3f}",
-        f"{alone / ranks / seconds:.1%}", f"{result['busy_seconds'] / ranks / seconds:.1%}")
+    row("`arm-4`", eps, f"{result['prunes']:,}", ranks, f"{result['seconds']:.3f}",
+        f"{result['busy_seconds'] / ranks / result['seconds']:.1%}")
 
 
 if __name__ == "__main__":
