@@ -90,7 +90,7 @@ CASES = {
         minibex("x in [-9, 9]; y in [-9, 9]; c[3] in [-1, 1]; s[3] in [-1, 1]",
                 "x = (6, 2, 1)*c; y = (6, 2, 1)*s; "
                 + "; ".join(f"c({i})^2 + s({i})^2 = 1" for i in (1, 2, 3))),
-        0.3, lambda x, y: ring(x, y, 3, 9), 72 * pi, 0.8),
+        0.15, lambda x, y: ring(x, y, 3, 9), 72 * pi),
     "where the model is undefined": Case(
         minibex(f"{PLANE}; t; unused in [1, 2]", "t = sqrt(x) + ln(y)"),
         0.05, lambda x, y: least(x, y), 16),
