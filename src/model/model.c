@@ -39,7 +39,7 @@ void pv_model_free(pv_model *model) {
 }
 
 bool pv_variable_is_named(const pv_variable *v, const char *name, size_t length) {
-  return strncmp(v->name, name, length) == 0 && (v->name[length] == '\0' || v->name[length] == '(');
+  return strncmp(v->name, name, length) == 0 && (!v->name[length] || strchr("([", v->name[length]));
 }
 
 bool *pv_variable_mark(pv_variable *v, pv_mark mark) {

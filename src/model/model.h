@@ -18,7 +18,7 @@ enum {
 typedef enum { PV_MINIBEX, PV_REALPAVER } pv_language;
 
 typedef struct {
-  char *name;        /* as users see it: x, x(3) or x(2,3) */
+  char *name;        /* as users see it: x, x(3), x(2,3) or x[3] */
   int rows, columns; /* of a vector or a matrix, on its first component; else 0 */
   int domain_node;   /* a constant */
   pv_interval domain;
@@ -48,7 +48,7 @@ typedef enum { PV_EQUAL, PV_INTEGRAL, PV_AT_MOST } pv_relation;
 typedef struct {
   int left, right;
   pv_relation relation;
-  int guard; /* PV_NO_NODE; or an inequality need hold, and be defined, only where guard <= 0 */
+  int guard; /* PV_NO_NODE; or the constraint need hold, and be defined, only where guard <= 0 */
 } pv_constraint;
 
 typedef struct {
@@ -57,7 +57,8 @@ typedef struct {
 
 typedef struct {
   pv_language language;
-  char *source; /* UTF-8 */
+  char *source;           /* UTF-8 */
+  double eps, time_limit; /* the defaults that the text sets, the second in seconds; or 0 */
   pv_dag dag;
   pv_variable *variables; /* NULL in a derived model */
   pv_constraint *constraints;
