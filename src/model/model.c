@@ -30,6 +30,7 @@ void pv_model_free(pv_model *model) {
   for (int i = 0; model->variables && i < model->n; i++) free(model->variables[i].name);
   for (size_t i = 0; i < model->warning_count; i++) free(model->warnings[i]);
   pv_dag_clear(&model->dag);
+  free(model->redundant);
   free(model->partials);
   free(model->residuals);
   free(model->constraints);
@@ -102,8 +103,22 @@ pv_interval pv_model_range(const pv_model *model, int node) {
 
 bool pv_model_has_roots(const pv_model *model) {
   int continuous = 0;
-  for (int j = 0; j < model->n; j++) continuous += !pv_variable_is_discrete(&model->variables[j]);
+  for (int j = 0; j < model->n; j++)
+    continuous += !model->variables[j].integer && !pv_variable_is_fixed(&model->variables[j]);
   return model->e > 0 && continuous <= model->e;
+}
+
+int pv_model_candidates(const pv_model *model, bool exactly, int *candidates) {
+  int count = 0;
+  for (int fixed_too = 0; fixed_too < 2 && (!fixed_too || count < model->e); fixed_too++) {
+    count = 0;
+    for (int j = 0; j < model->n; j++) {
+      const pv_variable *v = &model->variables[j];
+      const bool fixed = exactly ? pv_variable_is_discrete(v) : pv_variable_is_fixed(v);
+      if (!v->projected && !v->integer && (fixed_too || !fixed)) candidates[count++] = j;
+    }
+  }
+  return count;
 }
 
 bool pv_model_is_unbounded(const pv_model *model) {

@@ -74,6 +74,9 @@ typedef struct {
   pv_constraint implied[PV_MAX_IMPLIED]; /* they hold at every solution, and serve only to narrow */
   int implied_count;
 
+  int *redundant; /* the equations that were dropped, counted from 1 in the order of the text */
+  int redundant_count;
+
   char *warnings[PV_MAX_WARNINGS];
   size_t warning_count;
 } pv_model;
@@ -146,6 +149,17 @@ bool pv_model_has_roots(const pv_model *model);
 
 /* Whether some domain is. */
 bool pv_model_is_unbounded(const pv_model *model);
+
+/* Lists the variables that may be solved for, and returns how many: those that are not integers or
+ * projected on, and not fixed unless the others are too few. With `exactly`, only a domain of one
+ * double counts as fixed. */
+int pv_model_candidates(const pv_model *model, bool exactly, int *candidates);
+
+/* Whether its domain is one number, such as 0.1, up to the rounding of the ends. */
+static inline bool pv_variable_is_fixed(const pv_variable *v) {
+  return isfinite(v->domain.lo) && isfinite(v->domain.hi) &&
+         v->domain.hi <= nextafter(nextafter(v->domain.lo, INFINITY), INFINITY);
+}
 
 static inline bool pv_variable_is_discrete(const pv_variable *v) {
   return v->integer || v->domain.lo == v->domain.hi;

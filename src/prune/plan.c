@@ -9,22 +9,15 @@
  * between passes, and few enough for the second-level cache. */
 enum { LEAST_BATCH = 8, MOST_BATCH = 512, BATCH_INTERVALS = 8192 };
 
-/* A variable that its domain fixes is solved for only where the others are too few. */
 static void choose_candidates(pv_plan *plan) {
   const pv_model *model = plan->model;
-  for (int fixed_too = 0; fixed_too < 2 && (!fixed_too || plan->candidate_count < model->e);
-       fixed_too++) {
-    plan->candidate_count = 0;
-    for (int j = 0; j < model->n; j++) {
-      const pv_variable *v = &model->variables[j];
-      if (!v->projected && !v->integer && (fixed_too || !pv_variable_is_discrete(v)))
-        plan->candidates[plan->candidate_count++] = j;
-    }
-  }
+  const bool exactly =
+      plan->settings.strategy == PV_STRATEGY_PAPER || plan->settings.pave == PV_PAVE_PROJECTION;
+  plan->candidate_count = pv_model_candidates(model, exactly, plan->candidates);
   int free_and_continuous = 0;
-  for (int j = 0; j < model->n; j++)
+  for (const pv_variable *v = model->variables; v != model->variables + model->n; v++)
     free_and_continuous +=
-        model->variables[j].projected && !pv_variable_is_discrete(&model->variables[j]);
+        v->projected && !pv_variable_is_discrete(v) && (exactly || !pv_variable_is_fixed(v));
   plan->square = model->e > 0 && plan->candidate_count == model->e && !free_and_continuous &&
                  plan->settings.pave == PV_PAVE_SOLUTIONS;
 }

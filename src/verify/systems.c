@@ -1,6 +1,7 @@
 #include "verify/systems.h"
 
 #include "base/alloc.h"
+#include "model/redundant.h"
 #include "syntax/read.h"
 
 typedef struct {
@@ -168,6 +169,7 @@ bool pv_systems_init(pv_systems *systems, const pv_model *model, pv_error *error
                           .inequalities = pv_alloc(count - e, sizeof(pv_system), error),
                           .blocks = pv_alloc(e, sizeof(pv_system), error)};
   if (!systems->reading) return false;
+  if (model->redundant_count && !pv_model_drop_redundant(systems->reading, error)) return false;
   builder b = {.systems = systems,
                .dag = &systems->reading->dag,
                .error = error,
