@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import shutil
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,14 +15,16 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from . import program
+from . import display, names, program
 from .boxes import CLASSES, Boxes, Flags, Floats, checksum, column
+from .roots import Enclosure, among, listed
 
 __all__ = ["CLASSES", "Boxes", "Flags", "Floats", "LeftOutError", "Paving", "PavingError", "column"]
 
 GROUPS = dict(zip(CLASSES, ("paving/inner", "paving/boundary", "queue")))
 FORMAT_VERSION = 2
 CHUNK_VALUES = 1 << 20  # more take fewer reads, and more memory
+COPY_BYTES = 1 << 24
 
 
 class PavingError(Exception):
@@ -53,15 +57,25 @@ def open_hdf5(path: Path) -> Any:
             return h5py.File(path, "r", locking=False)
 
 
+def copy(file: Any, target: Path) -> None:
+    """Writes out an open HDF5 file, which need not have a name any more."""
+    with target.open("xb") as out:
+        while data := os.pread(file.id.get_vfd_handle(), COPY_BYTES, out.tell()):
+            out.write(data)
+        out.flush()
+        os.fsync(out.fileno())
+
+
 class Paving:
     """Keeps the checkpoint that it opened, even if a run goes on. Use it in a `with`, or close it.
 
     Its attributes are `variables`, `projection`, `periodic`, `universal`, `paved`, `hidden`,
-    `domain`, `source`, `settings`, `widths`, `complete`, `fingerprint`, `volume`, the `counts` of
-    each class, and the classes that are `left_out`."""
+    `domain`, `source`, `settings`, `widths`, `complete`, `fingerprint`, the `counts` of each
+    class, and the classes that are `left_out`. A SymPy symbol serves wherever a name does."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
+        self._held: dict[str, Any] = {}  # the parts of a temporary paving, which have no names
         self._file = open_hdf5(self.path)
         try:
             with reading(self.path):
@@ -78,12 +92,13 @@ class Paving:
             raise PavingError(f"{self.path} has format version {file.attrs['format_version']}, "
                               f"but this package reads up to {FORMAT_VERSION}")
         model = file["model"]
-        self.variables: tuple[str, ...] = tuple(model["variables"].asstr())
+        self.source: str = model["source"].asstr()[()]
+        self._written: tuple[str, ...] = tuple(model["variables"].asstr())
+        self.variables = names.restored(self._written, self.source)
         self.projection, self.periodic, self.universal = (
             tuple(v for v, flag in zip(self.variables, model.get(mark, [])) if flag)
             for mark in ("projected", "periodic", "universal"))
         self.domain: tuple[Floats, Floats] = (model["domain/lower"][:], model["domain/upper"][:])
-        self.source: str = model["source"].asstr()[()]
         self.settings: dict[str, Any] = dict(file["settings"].attrs)
         projects = self.settings.get("pave") == "projection"
         self.paved = self.projection if projects else self.variables
@@ -96,24 +111,102 @@ class Paving:
         self.fingerprint: str = file.attrs["fingerprint"]
         self.counts = {kind: int(file[group].attrs["count"]) for kind, group in GROUPS.items()}
         self._parts: list[str] = list(file["parts/names"].asstr()) if "parts" in file else []
+        bounds = file["volume"].attrs if "volume" in file else None
+        self._volume = None if bounds is None else (float(bounds["inner"]), float(bounds["outer"]))
+        self._has_volume = bool(file.attrs.get("has_volume", True))
+
+    def _adopt(self, summary: dict[str, Any], temporary: bool) -> None:
+        """Takes the summary of the run that made it. A temporary paving holds all its files open,
+        so that they can be removed at once, and nothing is left however Python ends."""
+        self.summary = self._renamed(summary)
+        if temporary:
+            self._held = {name: open_hdf5(self._part_path(name, self.path)) for name in self._parts}
+
+    def _renamed(self, summary: dict[str, Any]) -> dict[str, Any]:
+        return {**summary, "variables": list(self.variables), "projection": list(self.projection),
+                "universal": list(self.universal), "widths": dict(self.widths)}
 
     @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The program's summary in JSON: that of the run, or else of `pavior info`."""
+        try:
+            with self.on_disk() as path:
+                return self._renamed(program.report("info", path))
+        except (OSError, ValueError) as error:
+            raise PavingError(f"cannot summarise {self.path}: {error}") from error
+
+    @property
     def volume(self) -> tuple[float, float] | None:
         """Proved bounds on the volume of a projection, or of a set without equations; else None.
         A file that was written without them is measured by the program, which must be at hand."""
-        with reading(self.path):
-            bounds = self._file["volume"].attrs if "volume" in self._file else None
-        if bounds is None:
-            if not self._file.attrs.get("has_volume", True):
-                return None
-            try:
-                bounds = program.info(self.path).get("volume")
-            except OSError as error:
-                raise PavingError(f"{self.path} has no stored volume: {error}") from error
+        if self._volume or not self._has_volume:
+            return self._volume
+        bounds = self.summary.get("volume")
         return None if bounds is None else (float(bounds["inner"]), float(bounds["outer"]))
 
+    @cached_property
+    def roots(self) -> list[Enclosure] | None:
+        """The proved isolated solutions, in order. Any others lie in the boundary boxes. It is None
+        for a projection, and if the inner boxes hold a continuum."""
+        if self.settings.get("pave") == "projection":
+            return None
+        if not self.complete:
+            raise PavingError(f"{self.path} is incomplete, so it may lack a root or have one twice;"
+                              " boxes('inner') has what is proved so far")
+        if "inner" in self.left_out and "roots" in vars(self).get("summary", ()):
+            return listed(self.variables, self.summary["roots"])
+        return among(self.chunks("inner"))
+
+    @property
+    def clusters(self) -> list[Enclosure] | None:
+        """The hulls of neighbouring boundary boxes, such as those round a double root; None where
+        the `summary` lists none."""
+        found = self.summary.get("clusters")
+        return None if found is None else listed(self.variables, found)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Copies it, with its parts, to a name that is free. The file comes last, and whole."""
+        target, folder = Path(path), Path(f"{os.fspath(path)}.parts")
+        self._check_open()
+        for name in (target, folder):
+            if os.path.lexists(name):
+                raise FileExistsError(f"{name} exists already")
+        with ExitStack() as undo, tempfile.TemporaryDirectory(
+                prefix=".pavior-", dir=target.parent) as drafts:
+            if self._parts:
+                folder.mkdir()
+                undo.callback(shutil.rmtree, folder)
+            for part in self._parts:
+                with self._part(part) as file:
+                    copy(file, self._part_path(part, target))
+            copy(self._file, Path(drafts, "draft"))
+            Path(drafts, "draft").rename(target)
+            undo.pop_all()
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """A path at which other programs find this very paving: its own, or that of a copy which
+        lasts as long as the `with`."""
+        self._check_open()
+        if self.path.exists() and os.path.samestat(self.path.stat(),
+                                                   os.fstat(self._file.id.get_vfd_handle())):
+            yield self.path
+            return
+        with tempfile.TemporaryDirectory(prefix="pavior-") as folder:
+            self.save(Path(folder, self.path.name))
+            yield Path(folder, self.path.name)
+
+    def written_name(self, variable: object) -> str:
+        """The name by which the program knows it, which for some symbols is a stand-in."""
+        return self._written[column(self.variables, str(variable))]
+
+    def _check_open(self) -> None:
+        if not self._file:
+            raise PavingError(f"{self.path} is closed")
+
     def close(self) -> None:
-        self._file.close()
+        for file in (self._file, *self._held.values()):
+            file.close()
 
     def __enter__(self) -> Paving:
         return self
@@ -121,10 +214,40 @@ class Paving:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _rows(self) -> display.Rows:
+        has_roots = self.complete and bool(self._file) and "inner" not in self.left_out
+        return display.rows(self, self._volume, has_roots)
+
+    def __repr__(self) -> str:
+        return display.line(self)
+
+    def __str__(self) -> str:
+        return display.text(self._rows())
+
+    @cached_property
+    def _picture(self) -> bytes | None:
+        return display.picture(self) if self._file else None
+
+    def _repr_png_(self) -> bytes | None:
+        return self._picture
+
+    def _repr_html_(self) -> str:
+        return display.page(self._rows(), self._picture)
+
     def statistic(self, name: str) -> NDArray[Any]:
         """A dataset of /statistics, such as "busy_seconds" or "progress/inner"."""
         with reading(self.path):
             return np.asarray(self._file["statistics"][name][()])
+
+    @staticmethod
+    def _part_path(name: str, path: Path) -> Path:
+        return Path(f"{path}.parts", Path(name).name)
+
+    def _part(self, name: str) -> AbstractContextManager[Any]:
+        if name in self._held:
+            return nullcontext(self._held[name])
+        part: AbstractContextManager[Any] = open_hdf5(self._part_path(name, self.path))
+        return part
 
     def _groups(self, kind: str) -> Iterator[Any]:
         """The parts are read directly: through the views a missing one would only show as NaN."""
@@ -132,7 +255,7 @@ class Paving:
             yield self._file[GROUPS[kind]]
             return
         for name in self._parts:
-            with open_hdf5(Path(f"{self.path}.parts", Path(name).name)) as part:
+            with self._part(name) as part:
                 if GROUPS[kind] in part:
                     yield part[GROUPS[kind]]
 
@@ -154,20 +277,22 @@ class Paving:
             if (count, total % 2**64) != (self.counts[kind], stored):
                 raise ValueError(f"its {kind} boxes do not match their checksum")
 
-    def chunks(self, kind: str, where: Mapping[str, float] | None = None,
+    def chunks(self, kind: str, where: Mapping[Any, float] | None = None,
                rows: int | None = None) -> Iterator[Boxes]:
         """The boxes of one class, or those in a slice. Damage raises PavingError by the end."""
         if kind not in CLASSES:
             raise ValueError(f"there is no class '{kind}'; the classes are {', '.join(CLASSES)}")
-        for name in where or {}:
+        self._check_open()
+        values = {str(name): float(value) for name, value in (where or {}).items()}
+        for name in values:
             column(self.variables, name, self.hidden)
         if kind in self.left_out and self.counts[kind]:
             raise LeftOutError(f"the {self.counts[kind]:,} {kind} boxes of {self.path} are left "
                                f"out (--keep {self.settings['keep']})")
         step = rows or 1 + CHUNK_VALUES // len(self.variables)
-        return (boxes.where(where or {}) for boxes in self._read(kind, step))
+        return (boxes.where(values) for boxes in self._read(kind, step))
 
-    def boxes(self, kind: str, where: Mapping[str, float] | None = None) -> Boxes:
+    def boxes(self, kind: str, where: Mapping[Any, float] | None = None) -> Boxes:
         """The same, all in memory at once."""
         none = np.empty((0, len(self.variables)))
         found = [Boxes(self.variables, none, none, none.astype(bool)), *self.chunks(kind, where)]
@@ -175,11 +300,11 @@ class Paving:
                      np.vstack([b.upper for b in found]), np.vstack([b.solved for b in found]),
                      self.hidden)
 
-    def slice(self, values: Mapping[str, float]) -> dict[str, Boxes]:
+    def slice(self, values: Mapping[Any, float]) -> dict[str, Boxes]:
         """For each class, the boxes that hold these values of some variables."""
         return {kind: self.boxes(kind, values) for kind in CLASSES}
 
-    def containing(self, point: Sequence[float] | Mapping[str, float]) -> dict[str, Boxes]:
+    def containing(self, point: Sequence[float] | Mapping[Any, float]) -> dict[str, Boxes]:
         """For each class, the boxes that hold a point in the `paved` variables. If there are none,
         it is not in the set."""
         if isinstance(point, Mapping):
