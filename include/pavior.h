@@ -13,6 +13,11 @@
 extern "C" {
 #endif
 
+/* The shared library exports these, and nothing else. */
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
 /* The values are the exit statuses of the program. */
 typedef enum {
   PAVIOR_OK = 0,
@@ -126,6 +131,10 @@ int pavior_volume(const pavior_solver *solver, double *inner, double *outer);
 
 /* As the program prints it. Release it with free. */
 char *pavior_summary(const pavior_solver *solver, int as_json, pavior_error *error);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -14,7 +14,8 @@ Flags = NDArray[np.bool_]
 CLASSES = ("inner", "boundary", "queued")
 
 
-def column(variables: Sequence[str], name: str, hidden: Sequence[str] = ()) -> int:
+def column(variables: Sequence[str], name: object, hidden: Sequence[str] = ()) -> int:
+    name = str(name)
     if name in hidden:
         raise ValueError(f"'{name}' is hidden: this paves a projection, whose cells are in "
                          + ", ".join(v for v in variables if v not in hidden))
@@ -39,12 +40,12 @@ class Boxes:
     def __len__(self) -> int:
         return len(self.lower)
 
-    def __getitem__(self, name: str) -> tuple[Floats, Floats]:
+    def __getitem__(self, name: object) -> tuple[Floats, Floats]:
         """The lower and upper bounds of one variable that is not hidden."""
         column(self.variables, name, self.hidden)
         return self.witness(name)
 
-    def witness(self, name: str) -> tuple[Floats, Floats]:
+    def witness(self, name: object) -> tuple[Floats, Floats]:
         """The same for any variable. Those of a hidden one hold a solution for each point of an
         inner cell, and all that was not refuted for a boundary cell."""
         j = column(self.variables, name)

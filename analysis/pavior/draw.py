@@ -156,14 +156,15 @@ def draw(paving: Paving, axes: Sequence[str] | None = None,
          limits: Mapping[str, tuple[float, float]] | None = None, title: str | None = None,
          dpi: float = 150) -> Figure:
     """The projection on one to three variables of the boxes in a slice."""
-    where = where or {}
-    names = list(axes or default_axes(paving, where))
+    where = {str(name): value for name, value in (where or {}).items()}
+    limits = {str(name): ends for name, ends in (limits or {}).items()}
+    names = [str(name) for name in axes or default_axes(paving, where)]
     if len(names) > 3 or len(set(names)) < len(names):
         raise ValueError(f"a picture has one to three different axes, not {', '.join(names)}")
-    for name in limits or {}:
+    for name in limits:
         if name not in names:
             raise ValueError(f"'{name}' is not an axis; the axes are {', '.join(names)}")
-    view = survey([paving, overlay] if overlay else [paving], names, where, limits or {})
+    view = survey([paving, overlay] if overlay else [paving], names, where, limits)
     sides = view.upper - view.lower
     flat = len(names) == 2 and sides[1] < sides[0] <= 5 * sides[1]
     height = 2.6 if len(names) == 1 else min(5.6, 1.4 + 5.6 * sides[1] / sides[0]) if flat else 5.6

@@ -43,6 +43,7 @@ const pv_option pv_option_table[] = {
   {"rel-eps", "R", "also stop at R times the magnitude (1e-12; eps/100 for an unbounded continuum)", AT(request.rel_eps), PV_REAL, RUN, .most = 1},
   {"project", "a,b", "projection variables (the model's @project comment)", AT(request.project), PV_TEXT_VALUE, RUN | CHECK},
   {"pave", "WHAT", "solutions, or only their projection (solutions)", AT(request.pave), PV_CHOICE, RUN, pv_pave_names},
+  {"aspects", "", "an inner box of a robot must also be free of singularities", AT(request.aspects), PV_FLAG, RUN},
   {"strategy", "NAME", "auto or paper (auto)", AT(request.strategy), PV_CHOICE, RUN, pv_strategy_names},
   {"precision", "BITS", "evaluate in MPFI; bounds stay binary64 (the binary64 kernel; verify starts at 64)",
    AT(request.precision), PV_INTEGER, RUN | VERIFY, .least = PV_MIN_PRECISION, .most = PV_MAX_PRECISION},

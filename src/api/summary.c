@@ -78,7 +78,8 @@ static void print_contents_json(const pv_header *header, FILE *out) {
                 pv_pave_names[header->settings.pave], pv_keep_names[header->settings.keep],
                 header->part_count);
   print_names(header->model, is_universal, "\"", out);
-  (void)fputs("], \"widths\": {", out);
+  (void)fprintf(out, "], \"aspects\": %s, \"widths\": {",
+                header->settings.aspects ? "true" : "false");
   print_widths(header, true, out);
   (void)fputc('}', out);
   const pv_interval volume = pv_volume_bounds(&header->volume);
@@ -134,7 +135,9 @@ static void print_problem(const pv_header *header, FILE *out) {
   if (pv_model_has_universals(model)) (void)fputs("; for all ", out);
   print_names(model, is_universal, "", out);
   (void)fprintf(out, "\nsettings     %sstrategy %s, eps %s",
-                settings->pave == PV_PAVE_PROJECTION ? "pave projection, " : "",
+                settings->pave == PV_PAVE_PROJECTION ? "pave projection, "
+                : settings->aspects                  ? "aspects, "
+                                                     : "",
                 pv_strategy_names[settings->strategy], shortest(pv_final_eps(settings)).text);
   print_widths(header, false, out);
   if (settings->precision) (void)fprintf(out, ", precision %d", settings->precision);

@@ -32,6 +32,7 @@ typedef struct {
   pv_strategy strategy;
   pv_pave pave;
   pv_keep keep;
+  bool aspects; /* inner boxes are also free of singularities: see model/aspects.h */
   double rel_eps;
   int precision;             /* in bits; 0 for the lanes */
   int levels;                /* one, plus one for each refinement */

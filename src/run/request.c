@@ -1,6 +1,7 @@
 #include "run/request.h"
 
 #include "base/alloc.h"
+#include "model/aspects.h"
 #include "run/widths.h"
 #include "syntax/print.h"
 #include "syntax/read.h"
@@ -20,6 +21,7 @@ static pv_settings with_given_options(pv_settings settings, const pv_request *re
   if (request->pave != PV_NOT_GIVEN) settings.pave = (pv_pave)request->pave;
   if (pv_model_has_universals(model)) settings.pave = PV_PAVE_PROJECTION;
   if (request->keep != PV_NOT_GIVEN) settings.keep = (pv_keep)request->keep;
+  settings.aspects |= request->aspects;
   if (request->precision) settings.precision = request->precision;
   if (request->rel_eps != PV_NOT_GIVEN) settings.rel_eps = request->rel_eps;
   return settings;
@@ -55,9 +57,21 @@ static bool add_level(pv_settings *s, double eps, const pv_request *request, con
   return pv_ok(error);
 }
 
-bool pv_request_settings(const pv_request *request, const pv_model *model, pv_settings *settings,
+static bool can_have_aspects(pv_model *model, const pv_settings *settings, pv_error *error) {
+  if (settings->pave == PV_PAVE_PROJECTION)
+    return PV_FAIL(error, PV_BAD_INPUT,
+                   "--aspects paves the solutions, since aspects overlap in the projection; so it "
+                   "contradicts --pave projection and @forall");
+  pv_determinants determinants;
+  pv_determinants_init(&determinants, model, error);
+  pv_determinants_clear(&determinants);
+  return pv_ok(error);
+}
+
+bool pv_request_settings(const pv_request *request, pv_model *model, pv_settings *settings,
                          pv_error *error) {
   *settings = with_given_options((pv_settings){0}, request, model);
+  if (settings->aspects && !can_have_aspects(model, settings, error)) return false;
   const bool projection = settings->pave == PV_PAVE_PROJECTION;
   const double eps = projection ? pv_default_projection_eps(model) : pv_default_eps(model);
   if (!add_level(settings, eps, request, model, error)) return false;
@@ -141,6 +155,9 @@ static bool same_settings(const pv_settings *stored, const char *path, const pv_
   if (stored->pave != wanted->pave)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --pave %s, not %s", path,
                    pv_pave_names[stored->pave], pv_pave_names[wanted->pave]);
+  if (stored->aspects != wanted->aspects)
+    return PV_FAIL(error, PV_BAD_INPUT, "%s was made with%s --aspects", path,
+                   stored->aspects ? "" : "out");
   if (stored->strategy != wanted->strategy)
     return PV_FAIL(error, PV_BAD_INPUT, "%s was made with --strategy %s, not %s", path,
                    pv_strategy_names[stored->strategy], pv_strategy_names[wanted->strategy]);

@@ -8,7 +8,7 @@
 bool pv_request_project(const pv_request *request, pv_model *model, pv_error *error);
 
 /* The settings of a new paving: the request's, with defaults for those that it does not give. */
-bool pv_request_settings(const pv_request *request, const pv_model *model, pv_settings *settings,
+bool pv_request_settings(const pv_request *request, pv_model *model, pv_settings *settings,
                          pv_error *error);
 
 /* For `solve --resume`: the stored model and settings must be these. Layout and comments may

@@ -23,6 +23,7 @@ typedef struct {
   const char *eps; /* a list that pv_widths_parse accepts */
   double rel_eps;
   int strategy, pave, keep;
+  bool aspects;
   int precision; /* 0 if not given */
   const char *project;
 

@@ -4,6 +4,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/path.h"
+#include "compile/regularity.h"
 #include "run/leg.h"
 #include "run/request.h"
 #include "syntax/read.h"
@@ -134,6 +135,18 @@ static void add_root(pv_leg *leg) {
   pv_boxes_clear(&root);
 }
 
+static bool make_plan(pv_leg *leg) {
+  pv_header *header = leg->header;
+  const bool aspects = header->settings.aspects;
+  pv_determinants determinants = {0};
+  if (aspects) pv_determinants_init(&determinants, header->model, leg->error);
+  if (pv_ok(leg->error) && pv_plan_init(&leg->plan, header->model, &header->settings, leg->error) &&
+      aspects)
+    pv_program_require_regularity(&leg->plan.program, header->model, &determinants, leg->error);
+  pv_determinants_clear(&determinants);
+  return pv_ok(leg->error);
+}
+
 bool pv_leg_equip(pv_leg *leg) {
   const pv_request *r = leg->request;
   pv_header *header = leg->header;
@@ -156,8 +169,7 @@ bool pv_leg_equip(pv_leg *leg) {
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);
-  if (pv_plan_init(&leg->plan, header->model, &header->settings, leg->error))
-    leg->search = pv_search_new(&leg->plan, leg->kernel, options, leg->error);
+  if (make_plan(leg)) leg->search = pv_search_new(&leg->plan, leg->kernel, options, leg->error);
   if (agree(leg))
     leg->cluster = pv_cluster_new(&leg->world, leg->search, header->model->n, cluster, leg->error);
   if (leg->cluster && !leg->resumed && leg->world.rank == 0) add_root(leg);

@@ -52,12 +52,13 @@ pv_contents pv_contents_of(const pv_header *header) {
   const char *omission = pv_omission(header);
   pv_contents contents;
   (void)snprintf(
-      contents.text, sizeof contents.text, "A paving of %s%s%s.%s%s",
+      contents.text, sizeof contents.text, "A paving of %s%s%s.%s%s%s",
       pv_model_has_universals(header->model)
           ? "the points at which the constraints hold for all values of the universal variables"
       : header->settings.pave == PV_PAVE_PROJECTION ? "the projection of the solutions"
                                                     : "the solutions",
       omission ? "; " : "", omission ? omission : "",
+      header->settings.aspects ? " Its inner boxes are also free of singularities." : "",
       header->settings.widths ? " Some variables have widths of their own." : "",
       header->part_count ? " Its finished boxes are in the folder of parts beside it." : "");
   return contents;

@@ -37,8 +37,9 @@ static bool has_valid_settings(const pv_header *header) {
     valid = s->eps[level] > 0 && (!level || s->eps[level] <= s->eps[level - 1]);
     for (int j = 0; j < n; j++) valid &= pv_own_width(s, n, level, j) >= 0;
   }
-  return valid && (s->pave == PV_PAVE_PROJECTION ? pv_projected_count(header->model) > 0
-                                                 : !pv_model_has_universals(header->model));
+  return valid &&
+         (s->pave == PV_PAVE_PROJECTION ? pv_projected_count(header->model) > 0 && !s->aspects
+                                        : !pv_model_has_universals(header->model));
 }
 
 bool pv_header_is_valid(const pv_header *header) {
@@ -58,7 +59,8 @@ bool pv_header_is_valid(const pv_header *header) {
 
 int pv_header_format(const pv_header *header) {
   const pv_settings *s = &header->settings;
-  const bool plain = s->pave == PV_PAVE_SOLUTIONS && s->keep == PV_KEEP_ALL && !s->widths;
+  const bool plain =
+      s->pave == PV_PAVE_SOLUTIONS && s->keep == PV_KEEP_ALL && !s->widths && !s->aspects;
   return plain && !(header->complete && header->part_count) ? 1 : 2;
 }
 
@@ -69,7 +71,7 @@ static uint64_t add_format_2(uint64_t hash, const pv_header *header) {
   for (size_t j = 0; j < n; j++) hash = pv_hash_add(hash, header->model->variables[j].universal);
   for (size_t i = 0; s->widths && i < (size_t)s->levels * n; i++)
     hash = pv_hash_add(hash, pv_box_word(s->widths, i));
-  return hash;
+  return s->aspects ? pv_hash_add(hash, s->aspects) : hash;
 }
 
 static uint64_t add_tally(uint64_t hash, const pv_tally *tally) {

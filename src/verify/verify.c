@@ -7,6 +7,7 @@
 #include "store/columns.h"
 #include "store/reader.h"
 #include "verify/recheck.h"
+#include "verify/regularity.h"
 #include "world/node.h"
 
 enum { BOXES_PER_THREAD = 512, NAMED_VARIABLES = 12 };
@@ -17,6 +18,8 @@ typedef struct {
   const char *(*judge)(pv_recheck *, const double *, pv_error *);
   int threads;
   pv_recheck **checkers;
+  pv_determinants determinants;       /* none, unless the paving is one of aspects */
+  pv_regularity_check **regularities; /* likewise */
   pv_boxes lot;
 } team;
 
@@ -33,6 +36,13 @@ static void blame(const team *t, uint64_t row, const double *box, const char *fa
                t->model->n > NAMED_VARIABLES ? "\n  ..." : "");
 }
 
+static const char *fault_of(const team *t, const double *box, pv_error *error) {
+  const int thread = omp_get_thread_num();
+  const char *fault = t->judge(t->checkers[thread], box, error);
+  return fault || !t->determinants.count ? fault
+                                         : pv_recheck_regularity(t->regularities[thread], box);
+}
+
 static void check_lot(const team *t, uint64_t first_row, pv_error *error) {
   size_t first_bad = t->lot.count;
   const char *fault = NULL;
@@ -42,8 +52,7 @@ static void check_lot(const team *t, uint64_t first_row, pv_error *error) {
 #pragma omp critical
     needed = i < first_bad && pv_ok(error);
     pv_error own = {0};
-    const char *own_fault =
-        needed ? t->judge(t->checkers[omp_get_thread_num()], pv_boxes_at(&t->lot, i), &own) : NULL;
+    const char *own_fault = needed ? fault_of(t, pv_boxes_at(&t->lot, i), &own) : NULL;
 #pragma omp critical
     {
       if (!pv_ok(&own)) *error = own;
@@ -82,9 +91,15 @@ bool pv_verify(const pv_world *world, const pv_verification *request, pv_header 
             .judge = header->settings.pave == PV_PAVE_PROJECTION ? pv_recheck_cell : pv_recheck_box,
             .threads = pv_team_size(request->threads, &share)};
   t.checkers = pv_alloc((size_t)t.threads, sizeof(pv_recheck *), error);
-  const int own_bits = pv_recheck_bits(&header->settings);
-  for (int i = 0; reader && t.checkers && i < t.threads; i++)
-    t.checkers[i] = pv_recheck_new(t.model, request->bits ? request->bits : own_bits, error);
+  t.regularities = pv_alloc((size_t)t.threads, sizeof(pv_regularity_check *), error);
+  const int bits = request->bits ? request->bits : pv_recheck_bits(&header->settings);
+  if (reader && header->settings.aspects)
+    pv_determinants_init(&t.determinants, header->model, error);
+  for (int i = 0; t.checkers && t.regularities && i < t.threads && pv_ok(error); i++) {
+    t.checkers[i] = pv_recheck_new(t.model, bits, error);
+    if (t.determinants.count)
+      t.regularities[i] = pv_regularity_check_new(t.model, &t.determinants, bits, error);
+  }
   if (pv_world_agree(world, error)) {
     t.lot.n = t.model->n;
     check_all(&t, world, reader, header->tally.counts[PV_INNER], error);
@@ -92,7 +107,10 @@ bool pv_verify(const pv_world *world, const pv_verification *request, pv_header 
   /* The proofs come first, because they can name the box. */
   if (pv_ok(error)) pv_reader_verify(reader, world, NULL, NULL, error);
   for (int i = 0; t.checkers && i < t.threads; i++) pv_recheck_free(t.checkers[i]);
+  for (int i = 0; t.regularities && i < t.threads; i++) pv_regularity_check_free(t.regularities[i]);
   free(t.checkers);
+  free(t.regularities);
+  pv_determinants_clear(&t.determinants);
   pv_boxes_clear(&t.lot);
   pv_reader_close(reader);
   return pv_ok(error);
