@@ -29,7 +29,7 @@ static void find_last_uses(pv_compiler *c) {
   for (size_t i = c->walk.count; i-- > 0;) {
     const int index = c->walk.order[i];
     const pv_node *node = &c->dag->nodes[index];
-    if (!is_emitted(c, index)) continue;
+    if (!is_emitted(c, index) || pv_is_opaque(node)) continue;
     const int x = fused_operand(c->dag, node);
     need(c, node->a, *last_use(c, index));
     need(c, x == PV_NO_NODE ? node->b : x, *last_use(c, index));

@@ -2,13 +2,13 @@
 
 #include "base/alloc.h"
 #include "base/check.h"
-#include "compile/emit.h"
+#include "compile/branches.h"
+#include "model/logic.h"
 
 static void open_guard(pv_compiler *c, pv_constraint constraint, pv_code code) {
   if (constraint.guard == PV_NO_NODE) return;
   pv_walk_add(&c->walk, c->dag, constraint.guard);
   pv_emit_forward(c, false);
-  pv_note_variables(c);
   const int guard = pv_slot_of(c, constraint.guard);
   pv_emit(c, code, PV_SUB, guard, guard, guard);
   pv_emit_finish(c);
@@ -18,52 +18,28 @@ static void close_guard(pv_compiler *c, pv_constraint constraint) {
   if (constraint.guard != PV_NO_NODE) pv_emit(c, PV_END_IF, PV_SUB, 0, 0, 0);
 }
 
-static void evaluate_sides(pv_compiler *c, pv_constraint constraint) {
-  pv_walk_add(&c->walk, c->dag, constraint.left);
-  pv_walk_add(&c->walk, c->dag, constraint.right);
-  pv_emit_forward(c, false);
-  pv_note_variables(c);
-}
-
-/* Copies the listed variables, or puts them back in the lanes that a guard leaves out. */
-static void protect_variables(pv_compiler *c, bool restore) {
-  for (size_t i = 0; i < c->walk.count; i++) {
-    const pv_node *node = &c->dag->nodes[c->walk.order[i]];
-    int *copy = &c->usages[c->walk.order[i]].slot;
-    if (node->kind != PV_NODE_VARIABLE) continue;
-    if (restore) {
-      pv_emit(c, PV_RESTORE, PV_SUB, node->variable, *copy, *copy);
-      c->vacant[c->vacant_count++] = *copy;
-    } else {
-      *copy = pv_take_slot(c);
-      pv_emit(c, PV_DO_COPY, PV_SUB, *copy, node->variable, node->variable);
-    }
-  }
-}
-
+/* A logical constraint narrows by its condition, which does better than its own sides would. */
 static void compile_contraction(pv_compiler *c, pv_constraint constraint) {
   c->tape = &c->program->contract;
+  pv_list_all_under(c, constraint.left);
+  pv_list_all_under(c, constraint.right);
+  if (constraint.guard != PV_NO_NODE) pv_list_all_under(c, constraint.guard);
+  pv_note_variables(c);
+  pv_walk_restart(&c->walk);
+  if (pv_is_logical(c->dag, constraint)) {
+    pv_emit_condition(c, constraint.guard);
+    return;
+  }
   open_guard(c, constraint, PV_IF_SURELY);
-  evaluate_sides(c, constraint);
-  const size_t skip = c->tape->count;
-  const int left = pv_slot_of(c, constraint.left);
-  if (constraint.relation == PV_AT_MOST)
-    pv_emit(c, PV_SKIP_IF_AT_MOST, PV_SUB, 0, left, pv_slot_of(c, constraint.right));
-  if (constraint.guard != PV_NO_NODE) protect_variables(c, false);
-  pv_emit_relation(c, constraint);
-  for (size_t i = c->walk.count; i-- > 0;)
-    if (pv_is_computed(&c->dag->nodes[c->walk.order[i]])) pv_emit_reverse(c, c->walk.order[i]);
-  if (constraint.guard != PV_NO_NODE) protect_variables(c, true);
-  if (constraint.relation == PV_AT_MOST && pv_ok(c->error))
-    c->tape->instructions[skip].count = (int)(c->tape->count - skip - 1);
+  pv_emit_hc4(c, constraint, constraint.guard != PV_NO_NODE);
   close_guard(c, constraint);
-  pv_emit_finish(c);
 }
 
 static void compile_test(pv_compiler *c, pv_constraint constraint) {
   c->tape = &c->program->certify;
+  if (pv_is_logical(c->dag, constraint)) constraint.guard = PV_NO_NODE;
   open_guard(c, constraint, PV_IF_POSSIBLY);
-  evaluate_sides(c, constraint);
+  pv_emit_sides(c, constraint);
   const int left = pv_slot_of(c, constraint.left);
   pv_emit(c, PV_TEST_AT_MOST, PV_SUB, left, left, pv_slot_of(c, constraint.right));
   close_guard(c, constraint);

@@ -69,7 +69,16 @@ typedef enum {
   PV_UNDO_POWR,
   PV_UNDO_SCALAR,
 
+  /* Runs the next `count` instructions with flags of their own. z becomes 0 where they retire the
+   * lane, 1 where all in them is defined and passes its tests, and otherwise [0, 1]. */
+  PV_TRY,
+  PV_FALL_BACK,   /* z = z where the outcome b of a trial is 1, a where it is 0, and else their hull
+                   */
+  PV_KEEP,        /* z = a, or the empty set where the outcome b is 0 */
+  PV_MEET_QUORUM, /* z is in `count` of the slots a to b, whose values it spoils */
+
   PV_TEST_AT_MOST, /* notes the lanes in which a <= b is not certain */
+  PV_TEST_LEVEL,   /* notes as rough the lanes in which a is not a single number */
 
   PV_SKIP_IF_AT_MOST, /* skips instructions, which could change nothing, if it is certain in all
                          lanes */
@@ -85,7 +94,7 @@ typedef struct {
   pv_code code;
   union {
     pv_op op;
-    int count; /* of a skip */
+    int count; /* of a skip, a trial or a quorum */
     int factor;
   };
   int z, a, b; /* slots; an unused one repeats a */

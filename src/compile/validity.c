@@ -37,11 +37,16 @@ static bool has_its_constant(const checker *c, const pv_tape *tape, const pv_ins
     return (size_t)i->factor < tape->factor_count &&
            is_bounded_and_positive(tape->factors[i->factor].value) &&
            is_bounded_and_positive(tape->factors[i->factor].inverse);
+  case PV_MEET_QUORUM: {
+    bool writable = i->count > 0 && i->count <= i->b - i->a;
+    for (int slot = i->a; slot <= i->b; slot++) writable &= !c->constants[slot];
+    return writable;
+  }
   default: return true;
   }
 }
 
-/* Guards do not nest, and a skip does not pass the start or the end of one. */
+/* Guards do not nest, and a skip or a trial does not pass the start or the end of one. */
 static bool tape_is_valid(const checker *c, const pv_tape *tape) {
   bool guarded = false;
   size_t skipped_until = 0;
@@ -57,7 +62,7 @@ static bool tape_is_valid(const checker *c, const pv_tape *tape) {
       guarded = opens;
     }
     if (i->code == PV_RESTORE && !guarded) return false;
-    if (i->code != PV_SKIP_IF_AT_MOST) continue;
+    if (i->code != PV_SKIP_IF_AT_MOST && i->code != PV_TRY) continue;
     if (i->count < 0 || (size_t)i->count >= tape->count - at) return false;
     skipped_until = pv_max_size(skipped_until, at + 1 + (size_t)i->count);
   }

@@ -2,8 +2,6 @@
 
 #include "interval/precise_parts.h"
 
-typedef int rounded_function(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
-
 /* A function that is monotone on its domain, and smooth inside it. */
 typedef struct {
   rounded_function *at;
@@ -26,6 +24,11 @@ static const monotone monotones[PV_OPS] = {
     [PV_ASINH] = {mpfr_asinh, REALS, false, false},
     [PV_ACOSH] = {mpfr_acosh, {1, INFINITY}, true, false},
     [PV_ATANH] = {mpfr_atanh, {-1, 1}, false, false},
+    [PV_LOG10] = {mpfr_log10, {0, INFINITY}, false, false},
+    [PV_LOG2] = {mpfr_log2, {0, INFINITY}, false, false},
+    [PV_CBRT] = {mpfr_cbrt, REALS, false, false},
+    [PV_ERF] = {mpfr_erf, REALS, false, false},
+    [PV_ERFC] = {mpfr_erfc, REALS, false, true},
 };
 
 static void set_entire(mpfi_ptr z) { mpfi_interv_d(z, -INFINITY, INFINITY); }
@@ -109,6 +112,18 @@ static pv_regularity real_power(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
   return regularity;
 }
 
+/* It rises with the size of each operand, and has a kink at the origin. */
+static pv_regularity hypotenuse(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
+  mpfi_t size;
+  mpfi_init2(size, mpfi_get_prec(b));
+  mpfi_abs(size, b);
+  mpfi_abs(z, a);
+  mpfr_hypot(&z->left, &z->left, &size->left, MPFR_RNDD);
+  mpfr_hypot(&z->right, &z->right, &size->right, MPFR_RNDU);
+  mpfi_clear(size);
+  return mpfi_has_zero(a) && mpfi_has_zero(b) ? PV_DEFINED : PV_SMOOTH;
+}
+
 static long sign_of(mpfr_srcptr x) { return (mpfr_sgn(x) > 0) - (mpfr_sgn(x) < 0); }
 
 /* Reducing an angle takes time that grows with its exponent; no double is beyond this one. */
@@ -133,7 +148,9 @@ static pv_regularity periodic(pv_op op, mpfi_ptr z, mpfi_srcptr a) {
 }
 
 static pv_regularity evaluate(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
+  if (pv_op_is_opaque(op)) return pv_precise_opaque(op, z, a, b, PV_PARTIAL);
   switch (op) {
+  case PV_TALLY:
   case PV_ADD: mpfi_add(z, a, b); return PV_SMOOTH;
   case PV_SUB: mpfi_sub(z, a, b); return PV_SMOOTH;
   case PV_MUL: mpfi_mul(z, a, b); return PV_SMOOTH;
@@ -149,6 +166,10 @@ static pv_regularity evaluate(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b
   case PV_CEIL: return steps(mpfr_rint_ceil, z, a);
   case PV_ATAN2: return pv_precise_atan2(z, a, b);
   case PV_ATAN2_SWAPPED: return pv_precise_atan2(z, b, a);
+  case PV_HYPOT: return hypotenuse(z, a, b);
+  case PV_CBRT:
+    apply_monotone(&monotones[op], z, a);
+    return mpfi_has_zero(a) ? PV_DEFINED : PV_SMOOTH;
   case PV_SINC:
   case PV_ATANHC:
   case PV_ATANHCCC: return pv_precise_quotient(op, z, a);

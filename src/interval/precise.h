@@ -13,6 +13,11 @@
  * An operation of one argument ignores b. */
 pv_regularity pv_precise_forward(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b);
 
+/* The same for an opaque operation, given what is certain of both operands. Without that knowledge,
+ * pv_precise_forward takes them for PV_PARTIAL. */
+pv_regularity pv_precise_opaque(pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b,
+                                pv_regularity operands);
+
 /* These narrow x, and return false if nothing is left: to `by`, to its integers, or keeping every
  * point at which op(x, b) can be in z. */
 bool pv_precise_meet(mpfi_ptr x, mpfi_srcptr by);

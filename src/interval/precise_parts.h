@@ -4,6 +4,8 @@
 
 #include "interval/precise.h"
 
+typedef int rounded_function(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
+
 pv_regularity pv_precise_atan2(mpfi_ptr z, mpfi_srcptr y, mpfi_srcptr x);
 
 /* PV_POW, forward and reverse. */
@@ -12,6 +14,9 @@ bool pv_precise_power_reverse(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b);
 
 /* PV_SINC, PV_ATANHC or PV_ATANHCCC. */
 pv_regularity pv_precise_quotient(pv_op op, mpfi_ptr z, mpfi_srcptr a);
+
+/* PV_ERF or PV_ERFC. */
+bool pv_precise_erf_reverse(pv_op op, mpfi_ptr x, mpfi_srcptr z);
 
 /* MPFI expects +0 on the left and -0 on the right. */
 static inline void pv_precise_sign_zeros(mpfi_ptr z) {

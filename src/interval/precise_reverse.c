@@ -218,13 +218,54 @@ static bool take_magnitude(mpfi_ptr magnitude, mpfi_srcptr z) {
   return pv_precise_meet(magnitude, z);
 }
 
+/* x^2 = z^2 - b^2, which rises with z and falls with |b|. Each bound has only one rounding. */
+static bool reverse_hypot(mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr work) {
+  mpfi_t size, square;
+  mpfi_init2(size, mpfi_get_prec(b));
+  mpfi_init2(square, 2 * mpfi_get_prec(z) + 2);
+  mpfi_abs(size, b);
+  bool some = take_magnitude(work, z);
+  if (some) {
+    mpfr_fmms(&square->left, &work->left, &work->left, &size->right, &size->right, MPFR_RNDD);
+    mpfr_fmms(&square->right, &work->right, &work->right, &size->left, &size->left, MPFR_RNDU);
+    if (mpfi_nan_p(square)) mpfi_interv_d(square, 0, INFINITY);
+    some = mpfr_sgn(&square->right) >= 0;
+  }
+  if (some) {
+    if (mpfr_sgn(&square->left) < 0) mpfr_set_zero(&square->left, 1);
+    mpfr_sqrt(&work->left, &square->left, MPFR_RNDD);
+    mpfr_sqrt(&work->right, &square->right, MPFR_RNDU);
+  }
+  mpfi_clear(square);
+  mpfi_clear(size);
+  return some && meet_both_signs(x, work);
+}
+
+static int cube(mpfr_ptr z, mpfr_srcptr a, mpfr_rnd_t rounding) {
+  return mpfr_pow_ui(z, a, 3, rounding);
+}
+
+/* For a function with an inverse that rises on all reals. */
+static bool reverse_rising(rounded_function *inverse, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
+  inverse(&image->left, &z->left, MPFR_RNDD);
+  inverse(&image->right, &z->right, MPFR_RNDU);
+  return pv_precise_meet(x, image);
+}
+
 static bool reverse(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_srcptr b, mpfi_ptr work) {
   static const pv_op inverses[PV_OPS] = {
       [PV_ADD] = PV_SUB,    [PV_SUB] = PV_ADD,    [PV_DIV] = PV_MUL,    [PV_NEG] = PV_NEG,
       [PV_SQRT] = PV_SQR,   [PV_EXP] = PV_LOG,    [PV_LOG] = PV_EXP,    [PV_ASIN] = PV_SIN,
       [PV_ACOS] = PV_COS,   [PV_SINH] = PV_ASINH, [PV_TANH] = PV_ATANH, [PV_ASINH] = PV_SINH,
-      [PV_ACOSH] = PV_COSH, [PV_ATANH] = PV_TANH};
+      [PV_ACOSH] = PV_COSH, [PV_ATANH] = PV_TANH, [PV_TALLY] = PV_SUB};
+  if (pv_op_is_opaque(op)) return true;
   switch (op) {
+  case PV_HYPOT: return reverse_hypot(x, z, b, work);
+  case PV_LOG10: return reverse_rising(mpfr_exp10, x, z, work);
+  case PV_LOG2: return reverse_rising(mpfr_exp2, x, z, work);
+  case PV_CBRT: return reverse_rising(cube, x, z, work);
+  case PV_ERF:
+  case PV_ERFC: return pv_precise_erf_reverse(op, x, z);
   case PV_MUL: return reverse_product(x, z, b, work);
   case PV_SQR: return reverse_integer_power(x, z, 2, work);
   case PV_POWI: return reverse_integer_power(x, z, mpfr_get_ui(&b->left, MPFR_RNDN), work);

@@ -4,6 +4,7 @@
 #include "base/interrupt.h"
 #include "interval/precise.h"
 #include "kernel/exp.h"
+#include "kernel/quorum.h"
 #include "kernel/trig.h"
 
 pv_slot *pv_slots_new(const pv_program *program, pv_error *error) {
@@ -144,12 +145,25 @@ PV_INLINE pv_flags leave_scope(pv_flags outer, pv_flags inner, pv_lanes scope) {
 #define NARROW(value) EACH_VECTOR flags.empty |= settle(z, v, (value))
 #define NOTE(flag, condition) EACH_VECTOR flags.flag |= lanes_at((condition), v)
 
-pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) {
-  if (pv_interrupted(tape->count)) return (pv_flags){.empty = ~(pv_lanes)0};
-  const size_t vectors = pv_vectors_for(count);
-  const pv_lanes all = pv_first_lanes(count);
+static pv_flags run(pv_slot *slots, const pv_tape *tape, size_t vectors, pv_lanes retired);
+
+/* Runs the instructions of a trial, and sets its outcome. Returns the lanes that it retires, which
+ * are none unless the computation has been abandoned. */
+static pv_lanes try_out(pv_slot *slots, const pv_tape *tape, const pv_instruction *trial,
+                        size_t vectors, pv_lanes retired) {
+  const size_t first = (size_t)(trial - tape->instructions) + 1;
+  const pv_tape part = pv_tape_part(tape, (pv_span){first, first + (size_t)trial->count});
+  const pv_flags flags = run(slots, &part, vectors, retired);
+  const pv_lanes doubtful = flags.empty | flags.undefined | flags.unsure;
+  EACH_VECTOR slots[trial->z][v] =
+      (ivec){vec_select(mask_from_bits(pv_lanes_of(doubtful, v)), vec_zero(), vec_set(-1)),
+             vec_select(mask_from_bits(pv_lanes_of(flags.empty, v)), vec_zero(), vec_set(1))};
+  return !~flags.empty && pv_interrupted(0) ? ~(pv_lanes)0 : 0;
+}
+
+static pv_flags run(pv_slot *slots, const pv_tape *tape, size_t vectors, pv_lanes retired) {
   const vec far = vec_set(INFINITY);
-  pv_flags flags = {.empty = ~all}, outer = {.empty = ~(pv_lanes)0};
+  pv_flags flags = {.empty = retired}, outer = {.empty = ~(pv_lanes)0};
   pv_lanes scope = 0;
   const pv_instruction *end = tape->instructions + tape->count;
   for (const pv_instruction *at = tape->instructions; at != end && ~(flags.empty & outer.empty);
@@ -269,6 +283,17 @@ pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) {
     case PV_UNDO_COS: NARROW(iv_trig_rev(z[v], a[v], PV_COSINE)); break;
     case PV_UNDO_SCALAR: flags.empty |= scalar_reverse(at->op, z, a, b, ~flags.empty); break;
 
+    case PV_TRY:
+      flags.empty |= try_out(slots, tape, at, vectors, flags.empty);
+      at += at->count;
+      break;
+    case PV_FALL_BACK: SET(iv_fall_back(z[v], a[v], b[v])); break;
+    case PV_KEEP: SET(iv_select(iv_is_zero(b[v]), iv_empty(), a[v])); break;
+    case PV_MEET_QUORUM:
+      NARROW(iv_meet(z[v], iv_quorum(slots + at->a, v, at->b - at->a + 1, at->count)));
+      break;
+
+    case PV_TEST_LEVEL: NOTE(rough, vec_lt(-a[v].nlo, a[v].hi)); break;
     case PV_TEST_AT_MOST: NOTE(unsure, mask_not(vec_le(a[v].hi, -b[v].nlo))); break;
     case PV_SKIP_IF_AT_MOST: {
       pv_lanes open = flags.undefined;
@@ -293,4 +318,9 @@ pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) {
   }
   flags.rough |= flags.undefined;
   return flags;
+}
+
+pv_flags pv_interpret(pv_slot *slots, const pv_tape *tape, size_t count) {
+  if (pv_interrupted(tape->count)) return (pv_flags){.empty = ~(pv_lanes)0};
+  return run(slots, tape, pv_vectors_for(count), ~pv_first_lanes(count));
 }

@@ -80,6 +80,47 @@ static bool is_out_of_scope(pv_mpfi_interpreter *s, const pv_instruction *i) {
   return mpfr_sgn(i->code == PV_IF_SURELY ? &guard->right : &guard->left) > 0;
 }
 
+/* Branches */
+
+static void run(pv_mpfi_interpreter *s, const pv_instruction *first, size_t count);
+
+static void try_out(pv_mpfi_interpreter *s, const pv_instruction *i) {
+  const pv_lane_result outer = s->result, *own = &s->result;
+  run(s, i + 1, (size_t)i->count);
+  mpfi_interv_si(at(s, i->z), !own->empty && !own->unsure && own->regularity >= PV_DEFINED,
+                 !own->empty);
+  s->result = outer;
+}
+
+static void fall_back(mpfi_ptr z, mpfi_srcptr otherwise, mpfi_srcptr outcome) {
+  if (mpfi_has_zero(outcome)) (mpfi_is_zero(outcome) ? mpfi_set : mpfi_put)(z, otherwise);
+}
+
+static void keep(mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr outcome) {
+  mpfi_set(z, a);
+  if (!mpfi_is_zero(outcome)) return;
+  mpfr_set_inf(&z->left, 1);
+  mpfr_set_inf(&z->right, -1);
+}
+
+/* Each pass brings the outermost of the remaining bounds to the front. The slots have all been set
+ * by `keep`. */
+static void meet_quorum(pv_mpfi_interpreter *s, const pv_instruction *i) {
+  const int last = i->a + i->count - 1;
+  for (int place = i->a; place <= last; place++)
+    for (int other = place + 1; other <= i->b; other++) {
+      mpfi_ptr own = s->values[place], next = s->values[other];
+      if (mpfr_less_p(&next->left, &own->left)) mpfr_swap(&next->left, &own->left);
+      if (mpfr_greater_p(&next->right, &own->right)) mpfr_swap(&next->right, &own->right);
+    }
+  s->result.empty = !pv_precise_meet(at(s, i->z), s->values[last]);
+}
+
+static void test_level(pv_mpfi_interpreter *s, mpfi_srcptr a) {
+  if (s->result.regularity == PV_SMOOTH && !mpfr_equal_p(&a->left, &a->right))
+    s->result.regularity = PV_DEFINED;
+}
+
 /* Returns the last instruction that it has dealt with. */
 static const pv_instruction *execute(pv_mpfi_interpreter *s, const pv_instruction *i) {
   switch (i->code) {
@@ -103,6 +144,11 @@ static const pv_instruction *execute(pv_mpfi_interpreter *s, const pv_instructio
     narrow(s, PV_SUB, i->z, i->a, i->b);
     narrow(s, PV_ADD, i->b, i->z, i->a);
     break;
+  case PV_TRY: try_out(s, i); return i + i->count;
+  case PV_FALL_BACK: fall_back(at(s, i->z), at(s, i->a), at(s, i->b)); break;
+  case PV_KEEP: keep(at(s, i->z), at(s, i->a), at(s, i->b)); break;
+  case PV_MEET_QUORUM: meet_quorum(s, i); break;
+  case PV_TEST_LEVEL: test_level(s, at(s, i->a)); break;
   case PV_TEST_AT_MOST:
     s->result.unsure |= !mpfr_lessequal_p(&at(s, i->a)->right, &at(s, i->b)->left);
     break;
@@ -119,15 +165,19 @@ static const pv_instruction *execute(pv_mpfi_interpreter *s, const pv_instructio
   return i;
 }
 
+static void run(pv_mpfi_interpreter *s, const pv_instruction *first, size_t count) {
+  s->result = (pv_lane_result){.regularity = PV_SMOOTH};
+  for (size_t i = 0; i < count && !s->result.empty; i++) {
+    i = (size_t)(execute(s, &first[i]) - first);
+    s->result.empty |= pv_interrupted((size_t)mpfi_get_prec(*s->values));
+  }
+}
+
 pv_lane_result pv_mpfi_interpret(pv_mpfi_interpreter *s, const pv_tape *tape, pv_interval *slots) {
   const int mode = fegetround();
   fesetround(FE_TONEAREST);
   s->slots = slots;
-  s->result = (pv_lane_result){.regularity = PV_SMOOTH};
-  for (size_t i = 0; i < tape->count && !s->result.empty; i++) {
-    i = (size_t)(execute(s, &tape->instructions[i]) - tape->instructions);
-    s->result.empty |= pv_interrupted((size_t)mpfi_get_prec(*s->values));
-  }
+  run(s, tape->instructions, tape->count);
   for (int i = 0; i < s->count; i++) {
     if (s->where[i] != LOADED) continue;
     if (!s->result.empty) slots[i] = pv_precise_enclose(s->values[i]);

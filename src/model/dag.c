@@ -87,7 +87,9 @@ static void fold(const pv_dag *dag, pv_node *node) {
   node->uncertain = node->kind == PV_NODE_RANGE || (a && a->uncertain) || (b && b->uncertain);
   node->varying = node->kind == PV_NODE_VARIABLE || (a && a->varying) || (b && b->varying);
   node->continuous |= (a && a->continuous) || (b && b->continuous);
-  if (node->kind == PV_NODE_VARIABLE || (a && !a->precise) || (b && !b->precise)) return;
+  if (node->kind == PV_NODE_VARIABLE || pv_is_logic(node) || (a && !a->precise) ||
+      (b && !b->precise))
+    return;
   mpfi_ptr z = node->precise = pv_alloc(1, sizeof *z, dag->error);
   if (!z) return;
   mpfi_init2(z, FOLDING_BITS);

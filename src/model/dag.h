@@ -89,6 +89,15 @@ int pv_dag_step(pv_dag *dag, int a);
  * operands, and are NULL where it has none. */
 void pv_node_enclose(const pv_node *node, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b);
 
+static inline bool pv_is_opaque(const pv_node *node) {
+  return node->kind == PV_NODE_OPERATION && pv_op_is_opaque(node->op);
+}
+
+/* Whether it is part of the structure of a condition; see model/logic.h. It is then no constant. */
+static inline bool pv_is_logic(const pv_node *node) {
+  return pv_is_opaque(node) || (node->kind == PV_NODE_OPERATION && node->op == PV_TALLY);
+}
+
 /* 1 or -1 for a constant that certainly has that sign, else 0. */
 static inline int pv_dag_sign(const pv_dag *dag, int node) {
   return (dag->nodes[node].value.lo > 0) - (dag->nodes[node].value.hi < 0);

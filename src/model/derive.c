@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "model/model.h"
+#include "model/logic.h"
 #include "model/walk.h"
 
 static int plus(pv_dag *dag, int a, int b) { return pv_dag_binary(dag, PV_ADD, a, b); }
@@ -42,6 +42,16 @@ static int atanh_slope(pv_dag *dag, int a) {
 static int squared_radius(pv_dag *dag, int a, int b) {
   const int first = square(dag, a);
   return plus(dag, first, square(dag, b));
+}
+
+static int logarithm_slope(pv_dag *dag, int base, int a) {
+  const int scale = over(dag, PV_ONE, pv_dag_unary(dag, PV_LOG, pv_dag_integer(dag, base)));
+  return over(dag, scale, a);
+}
+
+static int erf_slope(pv_dag *dag, int a) {
+  const int root_pi = root(dag, pv_dag_pi(dag)), scale = over(dag, pv_dag_integer(dag, 2), root_pi);
+  return times(dag, scale, pv_dag_unary(dag, PV_EXP, pv_dag_unary(dag, PV_NEG, square(dag, a))));
 }
 
 /* The derivative of the operation at index z by its first operand. */
@@ -89,6 +99,12 @@ static int by_first(pv_dag *dag, int z) {
   case PV_ASINH: return over(dag, PV_ONE, root(dag, plus(dag, square(dag, a), PV_ONE)));
   case PV_ACOSH: return over(dag, PV_ONE, root(dag, minus(dag, square(dag, a), PV_ONE)));
   case PV_ATANH: return atanh_slope(dag, a);
+  case PV_LOG10: return logarithm_slope(dag, 10, a);
+  case PV_LOG2: return logarithm_slope(dag, 2, a);
+  case PV_CBRT: return over(dag, over(dag, PV_ONE, pv_dag_integer(dag, 3)), square(dag, z));
+  case PV_HYPOT: return over(dag, a, z);
+  case PV_ERF: return erf_slope(dag, a);
+  case PV_ERFC: return negative(dag, erf_slope(dag, a));
   default: return PV_ONE;
   }
 }
@@ -100,6 +116,7 @@ static int by_second(pv_dag *dag, int z) {
   switch (node.op) {
   case PV_SUB: return negative(dag, PV_ONE);
   case PV_MUL: return node.a;
+  case PV_HYPOT: return over(dag, node.b, z);
   case PV_POW: return times(dag, z, pv_dag_unary(dag, PV_LOG, node.a));
   case PV_MAX:
   case PV_MIN: return minus(dag, PV_ONE, by_first(dag, z));
@@ -149,6 +166,7 @@ static int by_first_everywhere(pv_model *model, int z) {
 int pv_dag_times(pv_dag *dag, int a, int b) { return times(dag, a, b); }
 
 int pv_dag_slope(pv_dag *dag, int operation, bool second) {
+  if (pv_is_opaque(&dag->nodes[operation])) return PV_ZERO;
   return (second ? by_second : by_first)(dag, operation);
 }
 
@@ -165,7 +183,9 @@ typedef struct {
 
 static bool start_backward(backward_pass *s, pv_dag *dag) {
   *s = (backward_pass){.dag = dag, .adjoints = pv_alloc(dag->count, sizeof(int), dag->error)};
-  return pv_walk_init(&s->walk, dag, dag->error) && s->adjoints;
+  const bool ready = pv_walk_init(&s->walk, dag, dag->error) && s->adjoints;
+  s->walk.shallow = true;
+  return ready;
 }
 
 static void end_backward(backward_pass *s) {
@@ -195,7 +215,7 @@ static void differentiate(backward_pass *s, int root, int equation) {
   for (size_t i = s->walk.count; i-- > 0;) {
     const int z = s->walk.order[i];
     const pv_node node = dag->nodes[z];
-    if (pv_is_computed(&node)) {
+    if (pv_is_strict(&node)) {
       pass_down(s, z, node.a, false);
       pass_down(s, z, node.b, true);
     } else if (node.kind == PV_NODE_VARIABLE && s->adjoints[z] != PV_ZERO &&
@@ -260,7 +280,8 @@ static bool may_be_centred(const pv_model *model) {
   bool may = model->e == 0 && model->constraint_count <= PV_MAX_CENTRED &&
              model->dag.count < PV_LIMIT(1 << 15);
   for (int i = 0; may && i < model->constraint_count; i++)
-    may = model->constraints[i].guard == PV_NO_NODE;
+    may = model->constraints[i].guard == PV_NO_NODE ||
+          pv_is_logical(&model->dag, model->constraints[i]);
   return may;
 }
 

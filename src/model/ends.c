@@ -67,9 +67,13 @@ static pv_ends end_by_end(pv_dag *dag, pv_op op, pv_ends a, pv_ends b) {
 
 static pv_ends swapped(pv_ends e) { return (pv_ends){e.upper, e.lower}; }
 
+static int nearest_point(pv_dag *dag, pv_ends a, int to) {
+  return extreme(dag, PV_MIN, extreme(dag, PV_MAX, to, a.lower), a.upper);
+}
+
 /* Adds the value of a function of one argument at the point of `a` that is nearest to `turn`. */
 static pv_ends including_turn(pv_dag *dag, pv_ends e, const pv_node *node, pv_ends a, int turn) {
-  const int at = extreme(dag, PV_MIN, extreme(dag, PV_MAX, turn, a.lower), a.upper);
+  const int at = nearest_point(dag, a, turn);
   return including(dag, e,
                    node->b == PV_NO_NODE ? pv_dag_unary(dag, node->op, at)
                                          : pv_dag_binary(dag, node->op, at, node->b));
@@ -120,6 +124,10 @@ static pv_ends extremes(pv_dag *dag, const pv_node *node, pv_ends a, pv_ends b) 
   case PV_SINC:
   case PV_ATANHC:
   case PV_ATANHCCC: return including_turn(dag, e, node, a, PV_ZERO);
+  case PV_HYPOT: {
+    const int x = nearest_point(dag, a, PV_ZERO);
+    return including(dag, e, pv_dag_binary(dag, PV_HYPOT, x, nearest_point(dag, b, PV_ZERO)));
+  }
   default: return e;
   }
 }

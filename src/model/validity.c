@@ -1,5 +1,5 @@
 /* What every model satisfies, whether it was read or derived. */
-#include "model/model.h"
+#include "model/logic.h"
 
 static bool is_node(const pv_dag *dag, int index) {
   return index >= 0 && (size_t)index < dag->count;
@@ -16,6 +16,7 @@ static bool operation_is_valid(const pv_dag *dag, const pv_node *node, int index
   const pv_node *b = &dag->nodes[node->b];
   if (node->op == PV_POWI)
     return b->kind == PV_NODE_INTEGER && b->value.lo >= 0 && b->value.lo <= PV_MAX_EXPONENT;
+  if (node->op == PV_OR_ELSE) return b->precise != NULL;
   return node->op != PV_POWR || (b->precise && b->value.lo > 0);
 }
 
@@ -40,7 +41,8 @@ static bool variable_is_valid(const pv_dag *dag, const pv_variable *v) {
 
 static bool constraint_is_valid(const pv_dag *dag, pv_constraint c) {
   return is_node(dag, c.left) && is_node(dag, c.right) &&
-         (c.guard == PV_NO_NODE || (is_node(dag, c.guard) && c.relation == PV_AT_MOST));
+         (c.guard == PV_NO_NODE ||
+          (is_node(dag, c.guard) && (c.relation == PV_AT_MOST || pv_is_logical(dag, c))));
 }
 
 static bool derivatives_are_valid(const pv_model *model) {

@@ -25,9 +25,10 @@ void pv_walk_add(pv_walk *walk, const pv_dag *dag, int root) {
   while (depth) {
     const int top = walk->stack[depth - 1];
     const pv_node *node = &dag->nodes[top];
-    if (pv_is_computed(node) && !walk->seen[node->a]) {
+    const bool open = walk->shallow ? pv_is_strict(node) : pv_is_computed(node);
+    if (open && !walk->seen[node->a]) {
       walk->stack[depth++] = node->a;
-    } else if (pv_is_computed(node) && node->b != PV_NO_NODE && !walk->seen[node->b]) {
+    } else if (open && node->b != PV_NO_NODE && !walk->seen[node->b]) {
       walk->stack[depth++] = node->b;
     } else {
       walk->seen[top] = true;
@@ -41,6 +42,7 @@ bool pv_may_be_rough(const pv_node *node) {
   static const bool smooth[PV_OPS] = {
       [PV_ADD] = true,  [PV_SUB] = true,  [PV_MUL] = true,  [PV_NEG] = true,   [PV_SQR] = true,
       [PV_POWI] = true, [PV_SIN] = true,  [PV_COS] = true,  [PV_EXP] = true,   [PV_ATAN] = true,
-      [PV_SINH] = true, [PV_COSH] = true, [PV_TANH] = true, [PV_ASINH] = true, [PV_SINC] = true};
+      [PV_SINH] = true, [PV_COSH] = true, [PV_TANH] = true, [PV_ASINH] = true, [PV_SINC] = true,
+      [PV_ERF] = true,  [PV_ERFC] = true};
   return pv_is_computed(node) && !smooth[node->op];
 }

@@ -9,6 +9,7 @@ typedef struct {
   size_t count;
   int *stack;
   bool *seen;
+  bool shallow; /* it does not go below opaque nodes */
 } pv_walk;
 
 /* The walk serves the nodes that the graph has now. */
@@ -24,6 +25,11 @@ void pv_walk_add(pv_walk *walk, const pv_dag *dag, int root);
 /* Whether the node is computed from its operands at run time. */
 static inline bool pv_is_computed(const pv_node *node) {
   return node->kind == PV_NODE_OPERATION && !node->precise;
+}
+
+/* Whether it is computed, and defined only where its operands are. */
+static inline bool pv_is_strict(const pv_node *node) {
+  return pv_is_computed(node) && !pv_is_opaque(node);
 }
 
 /* Whether it is an operation that is not smooth for all operands. */

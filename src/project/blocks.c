@@ -80,9 +80,9 @@ typedef enum { EQUATION, INEQUALITY, GUARDED } constraint_kind;
 static void list_constraints(builder *b, pv_block *block, int leader, constraint_kind kind) {
   for (int i = leader; i != NONE; i = b->next[i]) {
     const pv_constraint c = b->model->constraints[i];
-    if (kind == (c.guard != PV_NO_NODE      ? GUARDED
-                 : c.relation == PV_AT_MOST ? INEQUALITY
-                                            : EQUATION))
+    if (kind == (c.relation != PV_AT_MOST ? EQUATION
+                 : c.guard == PV_NO_NODE  ? INEQUALITY
+                                          : GUARDED))
       block->constraints[block->count++] = i;
   }
 }
@@ -108,6 +108,8 @@ static void build_block(builder *b, pv_block *block, int leader) {
   pv_walk_restart(&b->walk);
   list_constraints(b, block, leader, EQUATION);
   const size_t equations = block->count;
+  for (size_t i = 0; i < equations; i++)
+    block->branching |= b->model->constraints[block->constraints[i]].guard != PV_NO_NODE;
   list_constraints(b, block, leader, INEQUALITY);
   if ((double)(block->count + block->hidden) * (double)block->columns * (double)block->hidden <=
       MOST_FORM_WORK)

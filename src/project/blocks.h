@@ -19,8 +19,9 @@ typedef struct {
   pv_form at_point, over_box; /* of the first `rows` constraints */
   pv_span hc4;                /* likewise, in the program of the forms */
 
-  bool provable; /* it has a hidden variable to solve for in each equation */
-  bool smooth;   /* its forms hold on every box, and cover all of it */
+  bool provable;  /* it has a hidden variable to solve for in each equation */
+  bool branching; /* some of its equations stand for a condition */
+  bool smooth;    /* its forms hold on every box, and cover all of it */
 } pv_block;
 
 typedef struct {

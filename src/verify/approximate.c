@@ -45,6 +45,9 @@ static double apply(pv_op op, double a, double b) {
   case PV_SIN: return sin(a);
   case PV_COS: return cos(a);
   case PV_EXP: return exp(a);
+  case PV_IS_AT_MOST: return a <= b;
+  case PV_IS_EQUAL: return a == b;
+  case PV_OR_ELSE: return isfinite(a) ? a : b;
   default: {
     pv_interval z;
     pv_scalar_forward(op, &z, (pv_interval){a, a}, (pv_interval){b, b});

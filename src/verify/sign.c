@@ -81,9 +81,10 @@ static pv_verdict at_most_zero(pv_workspace *w, void *context, int turn, int dep
   combination *c = context;
   const pv_system *s = c->system;
   const pv_regularity regularity = pv_evaluate_residuals(w, s);
-  const pv_regularity guard = s->guard == PV_NO_NODE ? PV_SMOOTH : w->regularity[s->guard];
+  /* The residuals of a logical constraint say all by themselves. */
+  const bool guarded = s->guard != PV_NO_NODE && !pv_is_logic(&w->dag->nodes[s->guard]);
+  const pv_regularity guard = guarded ? w->regularity[s->guard] : PV_SMOOTH;
   if (guard == PV_NOWHERE) return PV_REFUTED;
-  const bool guarded = s->guard != PV_NO_NODE;
   if (guarded && guard >= PV_DEFINED && mpfi_is_strictly_pos(w->of[s->guard])) return PV_PROVED;
   const bool required = !guarded || (guard >= PV_DEFINED && mpfi_is_nonpos(w->of[s->guard]));
   if (regularity == PV_NOWHERE && required) return PV_REFUTED;

@@ -88,7 +88,10 @@ static void compute(pv_workspace *w, int index) {
   const pv_node *node = &w->dag->nodes[index];
   const int second = node->b == PV_NO_NODE ? node->a : node->b;
   pv_regularity regularity = lesser(w->regularity[node->a], w->regularity[second]);
-  if (regularity != PV_NOWHERE && !(is_wave(node) && evaluate_wave(w, node, w->of[index])))
+  if (pv_is_opaque(node))
+    regularity =
+        pv_precise_opaque(node->op, w->of[index], w->of[node->a], w->of[second], regularity);
+  else if (regularity != PV_NOWHERE && !(is_wave(node) && evaluate_wave(w, node, w->of[index])))
     regularity = lesser(regularity,
                         pv_precise_forward(node->op, w->of[index], w->of[node->a], w->of[second]));
   /* A constant that is defined is smooth in the variables. */

@@ -1,0 +1,63 @@
+/* Conditions: relations joined by `or`, `and`, `not` and `atleast`.
+ *
+ * A condition is a node whose value is 1 where it holds, and 0 elsewhere. A relation holds only
+ * where both of its sides are defined, and so does its negation, which is the closed one.
+ *
+ * A logical constraint has its condition as its guard. So a pass that leaves out guarded
+ * constraints never sees a branch, whose nodes may be undefined at a solution. The constraint is
+ * 1 <= condition; or, if the condition cannot hold without equations, it is one of the equations of
+ * model/nearest.h, which together say the same. */
+#ifndef PV_MODEL_LOGIC_H
+#define PV_MODEL_LOGIC_H
+
+#include "model/model.h"
+
+/* Each level costs the compiler a table of the graph's size, and the interpreters a call. */
+enum { PV_MAX_LOGIC_DEPTH = 100 };
+
+/* Building. As with all builders of the graph, failures go to its error. */
+
+/* Of a relation without a guard. */
+int pv_condition_of(pv_dag *dag, pv_constraint relation);
+
+/* k or more of the conditions hold: 1 for `or`, and `count` for `and`. */
+int pv_condition_at_least(pv_dag *dag, long k, const int *conditions, size_t count);
+
+int pv_condition_not(pv_dag *dag, int condition);
+
+/* Whether the form of an expression shows that all its values are integers. */
+bool pv_dag_is_integral(const pv_dag *dag, int node);
+
+/* Adds constraints that hold together exactly where the condition does. */
+void pv_model_require(pv_model *model, int condition);
+
+/* Reading the conditions of a model's constraints, in which no `not` is left. */
+
+static inline bool pv_is_logical(const pv_dag *dag, pv_constraint c) {
+  return c.guard != PV_NO_NODE && pv_is_logic(&dag->nodes[c.guard]);
+}
+
+/* Whether a constraint is a further equation for the condition of the one before it. */
+bool pv_repeats_condition(const pv_model *model, int constraint);
+
+/* If not, it is one relation. */
+static inline bool pv_has_branches(const pv_dag *dag, int condition) {
+  const pv_node *right = &dag->nodes[dag->nodes[condition].b];
+  return right->kind == PV_NODE_OPERATION && right->op == PV_TALLY;
+}
+
+/* How many of its branches must hold: from 1 to their number. */
+static inline size_t pv_quorum(const pv_dag *dag, int condition) {
+  return (size_t)dag->nodes[dag->nodes[condition].a].value.lo;
+}
+
+/* Two or more, in order, which the caller frees. NULL and none for a relation, or on failure. */
+int *pv_condition_branches(const pv_dag *dag, int condition, size_t *count, pv_error *error);
+
+/* The relation that a condition without branches is. */
+pv_constraint pv_condition_relation(const pv_dag *dag, int condition);
+
+/* Whether it is one equation, with a real variable that could be solved for. */
+bool pv_condition_is_equation(const pv_dag *dag, int condition);
+
+#endif
