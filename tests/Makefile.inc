@@ -10,7 +10,7 @@ UNIT_TESTS = \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor
-UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck
+UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck tests/unit/test_spellings
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 
@@ -49,7 +49,7 @@ SYSTEM_TESTS += tests/system/test_job_chains.py tests/system/test_toolchains.py 
   tests/system/test_four_ranks.py
 EXTRA_DIST += tests/system/schedulers.py
 
-SYSTEM_TESTS += tests/system/test_corners.py
+SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_typed_models.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)
@@ -80,7 +80,8 @@ pavior-simulate: $(SIMULATED) libpavior.a
 FUZZ_CC = clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION $(AM_CPPFLAGS) $(srcdir)/tests/fuzz/reader.c \
   $(srcdir)/src/base/*.c $(srcdir)/src/interval/*.c $(srcdir)/src/model/*.c \
-  $(srcdir)/src/syntax/*.c $(srcdir)/src/compile/*.c -lmpfi -lmpfr -lgmp -lm
+  $(srcdir)/src/lexer/*.c $(srcdir)/src/syntax/*.c $(srcdir)/src/compile/*.c \
+  -lmpfi -lmpfr -lgmp -lm
 .PHONY: fuzz-minibex fuzz-realpaver
 fuzz-minibex: ; $(FUZZ_CC) -DLANGUAGE=PV_MINIBEX -o $@
 fuzz-realpaver: ; $(FUZZ_CC) -DLANGUAGE=PV_REALPAVER -o $@

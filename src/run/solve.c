@@ -61,18 +61,28 @@ static void mention_projection(const pv_leg *leg) {
                         "only its projection, as a rule with far fewer boxes");
 }
 
-pv_status pv_solve(const pv_world *world, const pv_request *request, const pv_observer *observer,
+/* A model's own time limit is the default, where the request names the model. */
+static void adopt_time_limit(pv_request *request, const pv_model *model, double started) {
+  if (request->model && isinf(request->deadline) && model && model->time_limit > 0)
+    request->deadline = started + model->time_limit;
+}
+
+pv_status pv_solve(const pv_world *world, const pv_request *given, const pv_observer *observer,
                    pv_header *result, pv_findings *findings, pv_error *error) {
+  const double started = pv_now();
+  pv_request request = *given;
   pv_leg leg = {.world = *world,
-                .request = request,
+                .request = &request,
                 .observer = observer,
                 .error = error,
                 .header = result,
                 .commit_seconds = ASSUMED_COMMIT_SECONDS};
   memset(result, 0, sizeof *result);
-  if (!pv_leg_load(&leg))
+  const bool loaded = pv_leg_load(&leg);
+  adopt_time_limit(&request, result->model, started);
+  if (!loaded)
     pv_header_clear(result);
-  else if (result->complete && result->part_count && request->only_join)
+  else if (result->complete && result->part_count && request.only_join)
     pv_leg_join(&leg);
   else if (!result->complete && pv_leg_equip(&leg) && pv_leg_search(&leg) &&
            pv_leg_save(&leg, true) && !result->complete)

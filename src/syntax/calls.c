@@ -11,7 +11,10 @@ typedef struct {
 static call parse_arguments(pv_parser *p, pv_token name) {
   call c = {.name = name};
   size_t capacity = 0;
-  pv_lexer_expect(&p->lexer, '(', "'('");
+  if (!pv_lexer_accept(&p->lexer, '('))
+    pv_lexer_fail(&p->lexer, name, "'%.*s' is a function: write %.*s(x)%s", PV_QUOTE(name),
+                  PV_QUOTE(name),
+                  p->lexer.token.kind == '^' ? "^2 for its square" : ", with round brackets");
   do {
     const pv_value item = pv_parse_expression(p);
     pv_value_match(p, name, item, item);
@@ -112,16 +115,15 @@ static pv_value integrality(pv_parser *p, const call *c, pv_op op) {
   const int nearest =
       pv_dag_unary(p->dag, op, pv_dag_binary(p->dag, PV_ADD, e, pv_dag_double(p->dag, 0.5)));
   if (!p->in_constraints)
-    pv_lexer_fail(&p->lexer, c->name, "integer(...) is a constraint of Minibex, not a function");
-  pv_parser_add_constraint(p, c->name, (pv_constraint){e, nearest, PV_INTEGRAL, PV_NO_NODE});
-  return (pv_value){0};
+    pv_lexer_fail(&p->lexer, c->name, "integer(...) is a constraint, not a function");
+  return pv_parser_hold(p, (pv_pending){PV_INTEGRALITY, c->name, e, nearest, PV_CLOSED});
 }
 
 enum { MANY = 1 << 30 };
 
 static const struct {
   const char *name;
-  pv_value (*build)(pv_parser *, const call *, pv_op); /* NULL for sum, which reads its own text */
+  pv_value (*build)(pv_parser *, const call *, pv_op); /* NULL if it reads its own text */
   pv_op op;
   unsigned least, most; /* arguments */
 } built_ins[] = {
@@ -132,6 +134,7 @@ static const struct {
     {"sgn", apply, PV_SIGN, 1, 1},
     {"pow", apply, PV_POWR, 2, 2},
     {"atan2", apply, PV_ATAN2, 2, 2},
+    {"hypot", apply, PV_HYPOT, 2, MANY},
     {"min", apply, PV_MIN, 2, MANY},
     {"max", apply, PV_MAX, 2, MANY},
     {"MIN", apply, PV_MIN, 2, MANY},
@@ -144,6 +147,7 @@ static const struct {
     {"cross", cross, PV_MUL, 2, 2},
     {"diff", differentiate, PV_ADD, 2, MANY},
     {"integer", integrality, PV_FLOOR, 1, 1},
+    {"atleast", NULL, PV_ADD, 0, 0},
     {"sum", NULL, PV_ADD, 0, 0}};
 
 const char *pv_built_in_name(size_t i) {
@@ -160,8 +164,19 @@ static size_t find_built_in(pv_token name) {
 
 bool pv_is_built_in(pv_token name) { return find_built_in(name) < PV_COUNT(built_ins); }
 
+bool pv_takes_one_argument(pv_token built_in) {
+  return built_ins[find_built_in(built_in)].most == 1;
+}
+
+bool pv_is_extension(pv_token name) {
+  static const char *const words[] = {"log10", "log2", "cbrt", "hypot", "erf", "erfc", "atleast"};
+  bool found = false;
+  for (size_t i = 0; i < PV_COUNT(words); i++) found |= pv_token_is(name, words[i]);
+  return found;
+}
+
 static pv_value parse_sum(pv_parser *p) {
-  pv_lexer_expect(&p->lexer, '(', "'('");
+  pv_lexer_expect(&p->lexer, '(', "'(', as in sum(i=1:n, e)");
   const pv_iteration range = pv_parse_iteration(p);
   if (range.first > range.last)
     pv_lexer_fail(&p->lexer, range.name, "the range of this sum is empty");
@@ -181,12 +196,15 @@ static pv_value parse_sum(pv_parser *p) {
 
 pv_value pv_parse_built_in(pv_parser *p, pv_token name) {
   const size_t i = find_built_in(name);
-  if (!built_ins[i].build) return parse_sum(p);
+  if (!built_ins[i].build) return pv_token_is(name, "sum") ? parse_sum(p) : pv_parse_at_least(p);
   const call c = parse_arguments(p, name);
   if (c.count < built_ins[i].least || c.count > built_ins[i].most)
-    pv_lexer_fail(&p->lexer, name, "'%s' takes %s%u argument%s, not %zu", built_ins[i].name,
+    pv_lexer_fail(&p->lexer, name, "'%s' takes %s%u argument%s, not %zu%s", built_ins[i].name,
                   built_ins[i].most == MANY ? "at least " : "", built_ins[i].least,
-                  built_ins[i].least > 1 ? "s" : "", c.count);
+                  built_ins[i].least > 1 ? "s" : "", c.count,
+                  built_ins[i].op == PV_LOG    ? "; the logarithm to the base b is ln(x)/ln(b)"
+                  : built_ins[i].op == PV_ATAN ? "; the angle of a point is atan2(y, x)"
+                                               : "");
   const pv_value value =
       pv_parser_ok(p) ? built_ins[i].build(p, &c, built_ins[i].op) : pv_scalar(PV_ZERO);
   free(c.items);

@@ -26,7 +26,7 @@ int pv_parse_constant(pv_parser *p, const char *what) {
   return pv_value_scalar(p, start, pv_parse_constants(p, what));
 }
 
-static int parse_integer(pv_parser *p, const char *what) {
+int pv_parse_integer(pv_parser *p, const char *what) {
   const pv_token start = p->lexer.token;
   const int index = pv_parse_scalar(p);
   const pv_node *node = &p->dag->nodes[index];
@@ -38,10 +38,10 @@ static int parse_integer(pv_parser *p, const char *what) {
 pv_iteration pv_parse_iteration(pv_parser *p) {
   pv_iteration iteration = {.name = p->lexer.token};
   pv_lexer_expect(&p->lexer, PV_TOKEN_NAME, "the name of an iterator");
-  pv_lexer_expect(&p->lexer, '=', "'='");
-  iteration.first = parse_integer(p, "the start of a range");
+  pv_lexer_expect(&p->lexer, '=', "'=', as in i=1:n");
+  iteration.first = pv_parse_integer(p, "the start of a range");
   pv_lexer_expect(&p->lexer, ':', "':'");
-  iteration.last = parse_integer(p, "the end of a range");
+  iteration.last = pv_parse_integer(p, "the end of a range");
   return iteration;
 }
 
@@ -49,7 +49,7 @@ pv_value pv_parse_shape(pv_parser *p) {
   int sizes[2] = {1, 1};
   for (int d = 0; d < 2 && pv_lexer_accept(&p->lexer, '['); d++) {
     const pv_token at = p->lexer.token;
-    sizes[d] = parse_integer(p, "a size");
+    sizes[d] = pv_parse_integer(p, "a size");
     if (sizes[d] < 1 || (double)sizes[0] * sizes[1] > PV_MAX_VARIABLES)
       pv_lexer_fail(&p->lexer, at, "a vector or a matrix has from 1 to %d components",
                     PV_MAX_VARIABLES);
@@ -81,51 +81,6 @@ int pv_parser_power(pv_parser *p, pv_token at, int base, int exponent) {
                   : pv_dag_positive_power(dag, base, exponent);
 }
 
-static bool is_infinity(const pv_parser *p, pv_token token) {
-  return pv_token_is_keyword(token, pv_is_minibex(p) ? "oo" : "inf") &&
-         !pv_symbols_find(&p->symbols, token);
-}
-
-/* A constant, or PV_NO_NODE for the infinity of the given sign. */
-static int parse_bound(pv_parser *p, int sign) {
-  const pv_token start = p->lexer.token;
-  const bool has_sign = pv_lexer_accept(&p->lexer, sign);
-  if ((has_sign || sign == '+') && is_infinity(p, p->lexer.token)) {
-    pv_lexer_next(&p->lexer);
-    return PV_NO_NODE;
-  }
-  pv_lexer_return(&p->lexer, start);
-  return pv_parse_constant(p, "the bound of an interval");
-}
-
-static int interval_of(pv_parser *p, pv_token at, int a, int b) {
-  if (pv_parser_ok(p) && a != PV_NO_NODE && b != PV_NO_NODE &&
-      mpfr_greater_p(&p->dag->nodes[a].precise->left, &p->dag->nodes[b].precise->right))
-    pv_lexer_fail(&p->lexer, at, "this interval is empty: its lower bound is above its upper one");
-  return pv_dag_range(p->dag, a, b);
-}
-
-static int parse_interval(pv_parser *p, pv_token start) {
-  const int a = parse_bound(p, '-');
-  pv_lexer_expect(&p->lexer, ',', "','");
-  const int b = parse_bound(p, '+');
-  if (p->lexer.token.kind == ']') p->lexer.tight_comma = NULL;
-  pv_lexer_expect(&p->lexer, ']', "']'");
-  return interval_of(p, start, a, b);
-}
-
-/* <centre, radius> */
-static int parse_ball(pv_parser *p, pv_token start) {
-  const int centre = pv_parse_constant(p, "a centre");
-  pv_lexer_expect(&p->lexer, ',', "','");
-  const int radius = pv_parse_constant(p, "a radius");
-  if (p->lexer.token.kind == PV_TOKEN_GE)
-    p->lexer.token.length = 1; /* an = after it is the next token */
-  pv_lexer_expect(&p->lexer, PV_TOKEN_GE, "'>'");
-  return interval_of(p, start, pv_dag_binary(p->dag, PV_SUB, centre, radius),
-                     pv_dag_binary(p->dag, PV_ADD, centre, radius));
-}
-
 /* The bits of a double. */
 static int parse_hexadecimal(pv_parser *p, pv_token token) {
   const uint64_t bits = strtoull(token.text + 1, NULL, 16);
@@ -133,28 +88,11 @@ static int parse_hexadecimal(pv_parser *p, pv_token token) {
   memcpy(&value, &bits, sizeof value);
   if (token.length > 17 || !isfinite(value))
     pv_lexer_fail(&p->lexer, token, "these are not the bits of a finite double");
+  if (token.length < 17 && bits)
+    pv_lexer_warn(&p->lexer, token,
+                  "'%.*s' is read as the bits of a double; a comment starts with //",
+                  PV_QUOTE(token));
   return pv_parser_ok(p) ? pv_dag_double(p->dag, value) : PV_ZERO;
-}
-
-static pv_value parse_name(pv_parser *p, pv_token name) {
-  pv_symbol *symbol = pv_symbols_find(&p->symbols, name);
-  const bool called = p->lexer.token.kind == '(';
-  if (symbol && symbol->kind == PV_NAMED_FUNCTION) return pv_parse_call(p, name, symbol);
-  if (pv_is_built_in(name) && (!symbol || (called && pv_value_size(symbol->value) == 1)))
-    return pv_parse_built_in(p, name);
-  if (symbol) {
-    symbol->used = true;
-    return symbol->value;
-  }
-  if (pv_token_is_keyword(name, "pi")) return pv_scalar(pv_dag_pi(p->dag));
-  if (is_infinity(p, name))
-    pv_lexer_fail(
-        &p->lexer, name,
-        "infinity can stand only as the bound of an interval, with the sign of that side");
-  if (pv_is_keyword(p, name))
-    pv_lexer_fail(&p->lexer, name, "expected an expression, found '%.*s'", PV_QUOTE(name));
-  if (pv_parser_ok(p)) pv_parser_unknown(p, name);
-  return pv_scalar(PV_ZERO);
 }
 
 /* After `(first`: the rest of a row or a column. */
@@ -176,9 +114,10 @@ static pv_value parse_parentheses(pv_parser *p, pv_token start) {
   pv_value value = pv_parse_expression(p);
   if (pv_is_minibex(p) && (p->lexer.token.kind == ',' || p->lexer.token.kind == ';'))
     value = parse_vector(p, start, value);
-  else if (p->in_constraints && pv_parse_relation(p, value))
-    value = (pv_value){0};
-  pv_lexer_expect(&p->lexer, ')', "')'");
+  else if (p->in_constraints && (!value.rows || pv_at_relation(p)))
+    value = pv_parse_constraint(p, value);
+  const bool interval = p->lexer.token.kind == ',' || p->lexer.token.kind == ']';
+  pv_lexer_expect(&p->lexer, ')', interval ? "')' (an interval is written [a, b])" : "')'");
   return value;
 }
 
@@ -188,11 +127,15 @@ static pv_value parse_primary(pv_parser *p) {
   if (pv_lexer_accept(lexer, PV_TOKEN_NUMBER))
     return pv_scalar(*token.text == '#' ? parse_hexadecimal(p, token)
                                         : pv_dag_decimal(p->dag, token.text, token.length));
-  if (pv_lexer_accept(lexer, PV_TOKEN_NAME)) return parse_name(p, token);
+  if (pv_lexer_accept(lexer, PV_TOKEN_NAME)) return pv_parse_name(p, token);
+  if (pv_lexer_accept(lexer, '@')) return pv_parse_predefined(p, token);
+  if (pv_lexer_accept(lexer, '!') || pv_lexer_accept(lexer, '~'))
+    return pv_parse_negation(p, token);
   if (pv_lexer_accept(lexer, '(')) return parse_parentheses(p, token);
-  if (pv_lexer_accept(lexer, '[')) return pv_scalar(parse_interval(p, token));
-  if (pv_is_minibex(p) && token.length == 1 && pv_lexer_accept(lexer, PV_TOKEN_LE))
-    return pv_scalar(parse_ball(p, token));
+  if (pv_lexer_accept(lexer, '[') || pv_lexer_accept(lexer, ']'))
+    return pv_scalar(pv_parse_interval(p, token));
+  if (token.length == 1 && pv_lexer_accept(lexer, PV_TOKEN_LE))
+    return pv_scalar(pv_parse_ball(p, token));
   pv_lexer_expect(lexer, '|', "an expression");
   const int inside = pv_parse_scalar(p);
   pv_lexer_expect(lexer, '|', "'|'");
@@ -203,12 +146,14 @@ static pv_value parse_primary(pv_parser *p) {
 static void parse_index(pv_parser *p, int base, int size, int *first, int *count) {
   const pv_token at = p->lexer.token;
   if (pv_lexer_accept(&p->lexer, ':')) return;
-  const int from = parse_integer(p, "an index");
-  const int to = pv_lexer_accept(&p->lexer, ':') ? parse_integer(p, "an index") : from;
+  const int from = pv_parse_integer(p, "an index");
+  const int to = pv_lexer_accept(&p->lexer, ':') ? pv_parse_integer(p, "an index") : from;
   if (from < base || to >= base + size || from > to) {
-    pv_lexer_fail(&p->lexer, at, "the index %d is outside the range from %d to %d",
-                  from < base ? from : to, from < base || from <= to ? base : from,
-                  base + size - 1);
+    pv_lexer_fail(&p->lexer, at, "the index %d is outside the range from %d to %d%s",
+                  from < base ? from : to, from < base || from <= to ? base : from, base + size - 1,
+                  !base && to == size ? "; square brackets count from 0, and round ones from 1"
+                  : from == 0 && base ? "; round brackets count from 1, and square ones from 0"
+                                      : "");
     return;
   }
   *first = from - base;
@@ -236,56 +181,82 @@ static pv_value parse_indices(pv_parser *p, pv_value value) {
   const int d = value.rows == 1 && !two;
   parse_index(p, round, count[d], &first[d], &count[d]);
   if (round && pv_lexer_accept(&p->lexer, ',')) parse_index(p, 1, count[1], &first[1], &count[1]);
-  pv_lexer_expect(&p->lexer, round ? ')' : ']', round ? "')'" : "']'");
+  pv_lexer_expect(&p->lexer, round ? ')' : ']',
+                  round                        ? "')'"
+                  : p->lexer.token.kind == ',' ? "']', as in M[i][j]"
+                                               : "']'");
   return pv_value_slice(p, value, first, count);
 }
 
-static pv_value parse_postfix(pv_parser *p) {
-  const pv_token start = p->lexer.token;
-  pv_value value = parse_primary(p);
-  while (pv_is_minibex(p)) {
-    const int kind = p->lexer.token.kind;
-    if (pv_lexer_accept(&p->lexer, '\'')) {
-      value = pv_value_transpose(p, value);
-    } else if (kind == '(' || kind == '[') {
-      /* x(1) is the one component of a vector declared as x[1]; 2(1) is a missing operator. */
-      if (pv_value_size(value) == 1 && start.kind != PV_TOKEN_NAME)
-        pv_lexer_expected(&p->lexer, "an operator");
-      value = parse_indices(p, value);
-    } else {
-      break;
-    }
+bool pv_at_only_index(pv_parser *p) {
+  const pv_token parenthesis = p->lexer.token;
+  pv_lexer_next(&p->lexer);
+  bool index = p->lexer.token.kind == ':';
+  if (!index) {
+    const pv_value first = pv_parse_expression(p);
+    index = pv_value_size(first) == 1 && first.at == PV_ONE;
   }
-  return value;
+  pv_lexer_return(&p->lexer, parenthesis);
+  return index;
+}
+
+static pv_value parse_postfix(pv_parser *p) {
+  pv_lexer *lexer = &p->lexer;
+  const pv_token start = lexer->token;
+  pv_value value = parse_primary(p);
+  for (;;) {
+    const pv_token next = lexer->token;
+    lexer->after_operand = next.text;
+    if (!pv_is_minibex(p)) return value;
+    if (pv_lexer_accept(lexer, '\'')) {
+      value = pv_value_transpose(p, value);
+      continue;
+    }
+    if (next.kind != '(' && !pv_at_square_index(p)) return value;
+    /* x(1) is the one component of a vector declared as x[1]; 2(1) is a missing operator. */
+    if (pv_value_size(value) == 1 && start.kind != PV_TOKEN_NAME)
+      pv_lexer_expected(lexer, "an operator");
+    if (pv_value_size(value) == 1 && next.kind == '(' && !pv_at_only_index(p))
+      pv_lexer_fail(lexer, next,
+                    "a scalar has only the index 1; a product needs a *, as in a*(b + c)");
+    value = parse_indices(p, value);
+  }
 }
 
 static bool is_sign(pv_token token) { return token.kind == '+' || token.kind == '-'; }
 
 static pv_value parse_factor(pv_parser *p);
 
-/* The operand after '/' or '^'. IBEX lets a sign there capture the whole product that follows. */
-static pv_value parse_operand(pv_parser *p) {
+/* The operand after '/' or '^'. IBEX lets a sign there capture the whole product that follows, and
+ * so does RealPaver 0.4 after '/'. */
+static pv_value parse_operand(pv_parser *p, bool divisor) {
   const pv_token start = p->lexer.token;
   const pv_value value = parse_factor(p);
-  if (pv_is_minibex(p) && is_sign(start) &&
-      (p->lexer.token.kind == '*' || p->lexer.token.kind == '/'))
+  if (is_sign(start) && (p->lexer.token.kind == '*' || p->lexer.token.kind == '/') &&
+      (pv_is_minibex(p) || divisor))
     pv_lexer_warn(&p->lexer, start,
-                  "this sign applies to one factor; IBEX applies it to the whole product");
+                  "this sign applies to one factor; %s applies it to the whole product",
+                  pv_is_minibex(p) ? "IBEX" : "RealPaver 0.4");
   return value;
 }
 
-/* Minibex groups powers to the left, and RealPaver to the right. */
+/* Minibex groups powers to the left, and RealPaver to the right, as do the languages that have **.
+ */
 static pv_value parse_power(pv_parser *p, bool is_exponent) {
   pv_value value = parse_postfix(p);
-  for (bool chained = is_exponent; p->lexer.token.kind == '^'; chained = true) {
+  for (bool chained = is_exponent, stars = false; p->lexer.token.kind == '^'; chained = true) {
     const pv_token caret = p->lexer.token;
+    stars |= *caret.text == '*';
+    if (chained && stars && pv_is_minibex(p))
+      pv_lexer_fail(&p->lexer, caret,
+                    "write a^(b^c) or (a^b)^c: languages group a**b**c differently");
     if (chained)
       pv_lexer_warn(&p->lexer, caret,
                     pv_is_minibex(p) ? "in Minibex a^b^c means (a^b)^c"
                                      : "in RealPaver a^b^c means a^(b^c)");
     pv_lexer_next(&p->lexer);
     if (!pv_parser_nest(p)) break;
-    const pv_value exponent = is_sign(p->lexer.token) ? parse_operand(p)
+    const pv_value exponent = is_sign(p->lexer.token) ? parse_operand(p, false)
                               : pv_is_minibex(p)      ? parse_postfix(p)
                                                       : parse_power(p, true);
     p->nesting--;
@@ -309,7 +280,7 @@ static pv_value parse_product(pv_parser *p) {
   for (pv_token at; (at = p->lexer.token).kind == '*' || at.kind == '/';) {
     pv_lexer_next(&p->lexer);
     value = at.kind == '*' ? pv_value_apply(p, at, PV_MUL, value, parse_factor(p))
-                           : pv_value_apply(p, at, PV_DIV, value, parse_operand(p));
+                           : pv_value_apply(p, at, PV_DIV, value, parse_operand(p, true));
   }
   return value;
 }

@@ -91,6 +91,16 @@ pv_value pv_value_slice(pv_parser *p, pv_value a, const int first[2], const int 
   return z;
 }
 
+pv_value pv_value_fill(pv_parser *p, pv_token at, pv_value shape, pv_value value) {
+  if (pv_value_size(shape) == 1 && value.rows == 1 && value.columns == 2)
+    pv_lexer_fail(&p->lexer, at, "(a, b) is a row of two numbers; an interval is written [a, b]");
+  if (pv_value_size(value) > 1)
+    return pv_value_match(p, at, shape, value) ? value : pv_scalar(PV_ZERO);
+  pv_value filled = pv_value_new(p, shape.rows, shape.columns);
+  for (int i = 0; i < pv_value_size(filled); i++) pv_value_set(p, &filled, i, value.at);
+  return filled;
+}
+
 pv_value pv_value_join(pv_parser *p, pv_token at, const pv_value *blocks, size_t count,
                        bool stacked) {
   int length = 0;

@@ -1,36 +1,11 @@
 #include "syntax/parser.h"
 
-#include <ctype.h>
-#include <string.h>
-
 #include "base/alloc.h"
-
-static const char *const keywords[][10] = {
-    [PV_MINIBEX] = {"Constants", "Variables", "Constraints", "function", "minimize", "return",
-                    "for", "end"},
-    [PV_REALPAVER] = {"Constants", "Variables", "Constraints", "Aliases", "Functions",
-                      "Objectives"}};
-
-bool pv_is_keyword(const pv_parser *p, pv_token token) {
-  for (const char *const *keyword = keywords[p->model->language]; *keyword; keyword++)
-    if (pv_token_is_keyword(token, *keyword)) return true;
-  return pv_token_is(token, "in");
-}
-
-/* A scalar may have a function's name: only the function is followed by a parenthesis. */
-static bool is_reserved(const pv_parser *p, const pv_symbol *symbol) {
-  const bool takes_parentheses =
-      symbol->kind == PV_NAMED_FUNCTION || pv_value_size(symbol->value) > 1;
-  return pv_is_keyword(p, symbol->name) || pv_token_is(symbol->name, "pi") ||
-         pv_token_is(symbol->name, pv_is_minibex(p) ? "oo" : "inf") ||
-         (pv_is_minibex(p) && takes_parentheses && pv_is_built_in(symbol->name));
-}
 
 void pv_parser_declare(pv_parser *p, pv_symbol symbol) {
   const pv_symbol *earlier = pv_symbols_find(&p->symbols, symbol.name);
-  if (is_reserved(p, &symbol))
-    pv_lexer_fail(&p->lexer, symbol.name, "'%.*s' is a reserved word", PV_QUOTE(symbol.name));
-  else if (earlier && earlier >= p->symbols.stack + p->symbols.frame)
+  pv_parser_check_name(p, &symbol);
+  if (earlier && earlier >= p->symbols.stack + p->symbols.frame)
     pv_lexer_fail(&p->lexer, symbol.name, "'%.*s' is already declared", PV_QUOTE(symbol.name));
   else if (pv_parser_ok(p))
     pv_symbols_push(&p->symbols, symbol, p->lexer.error);
@@ -68,13 +43,6 @@ bool pv_parser_nest(pv_parser *p) {
   return pv_parser_ok(p);
 }
 
-static void add_bounds(pv_parser *p, pv_token at, int node, pv_ends ends, int guard) {
-  if (ends.lower != PV_NO_NODE)
-    pv_parser_add_constraint(p, at, (pv_constraint){ends.lower, node, PV_AT_MOST, guard});
-  if (ends.upper != PV_NO_NODE)
-    pv_parser_add_constraint(p, at, (pv_constraint){node, ends.upper, PV_AT_MOST, guard});
-}
-
 /* Gives the variable a domain with known ends, and returns the ends that this does not enforce. */
 static pv_ends settle_domain(pv_dag *dag, pv_variable *v) {
   pv_ends ends = pv_ends_of_set(dag, v->domain_node);
@@ -108,7 +76,7 @@ int pv_parser_add_variable(pv_parser *p, pv_token at, pv_variable variable) {
   }
   model->variables[model->n] = variable;
   const int node = pv_dag_variable(p->dag, model->n++, variable.integer);
-  add_bounds(p, at, node, unknown, PV_NO_NODE);
+  pv_parser_add_bounds(p, at, node, unknown);
   return node;
 }
 
@@ -120,83 +88,4 @@ void pv_parser_add_constraint(pv_parser *p, pv_token at, pv_constraint constrain
   if (model->constraint_count == PV_MAX_CONSTRAINTS)
     pv_lexer_fail(&p->lexer, at, "the model has more than %d constraints", PV_MAX_CONSTRAINTS);
   if (pv_parser_ok(p)) pv_model_add(model, constraint);
-}
-
-void pv_parser_add_membership(pv_parser *p, pv_token at, int node, int interval, int guard) {
-  const pv_ends ends = pv_ends_of_set(p->dag, interval);
-  add_bounds(p, at, node, ends, guard);
-  /* The whole line still asks that the expression be defined. */
-  if (ends.lower == PV_NO_NODE && ends.upper == PV_NO_NODE)
-    pv_parser_add_constraint(
-        p, at,
-        (pv_constraint){pv_dag_binary(p->dag, PV_MUL, PV_ZERO, node), PV_ONE, PV_AT_MOST, guard});
-}
-
-/* Suggestions */
-
-enum { LONGEST_WORD = 40 };
-
-/* Insertions, deletions, replacements and swaps between two words, whatever their case. */
-static size_t slips(pv_token a, pv_token b) {
-  if (a.length > LONGEST_WORD || b.length > LONGEST_WORD) return LONGEST_WORD;
-  size_t d[LONGEST_WORD + 1][LONGEST_WORD + 1];
-  for (size_t i = 0; i <= a.length; i++)
-    for (size_t j = 0; j <= b.length; j++) {
-      d[i][j] = i + j;
-      if (!i || !j) continue;
-      const bool same =
-          tolower((unsigned char)a.text[i - 1]) == tolower((unsigned char)b.text[j - 1]);
-      d[i][j] = pv_min_size(d[i - 1][j - 1] + !same, 1 + pv_min_size(d[i - 1][j], d[i][j - 1]));
-      if (i > 1 && j > 1 && a.text[i - 1] == b.text[j - 2] && a.text[i - 2] == b.text[j - 1])
-        d[i][j] = pv_min_size(d[i][j], d[i - 2][j - 2] + 1);
-    }
-  return d[a.length][b.length];
-}
-
-typedef struct {
-  pv_token word, best;
-  size_t distance; /* of the best so far; to start with, one more than is plausible */
-} search;
-
-static search search_for(pv_token word) {
-  return (search){.word = word, .distance = word.length > 5 ? 3 : word.length > 1 ? 2 : 1};
-}
-
-static void consider(search *s, pv_token candidate) {
-  const size_t distance = slips(s->word, candidate);
-  if (distance < s->distance) *s = (search){s->word, candidate, distance};
-}
-
-static pv_token word_of(const char *text) { return (pv_token){PV_TOKEN_NAME, text, strlen(text)}; }
-
-static void consider_keywords(const pv_parser *p, search *s) {
-  for (const char *const *keyword = keywords[p->model->language]; *keyword; keyword++)
-    consider(s, word_of(*keyword));
-}
-
-void pv_parser_unknown(pv_parser *p, pv_token name) {
-  search s = search_for(name);
-  for (size_t i = 0; i < p->symbols.depth; i++) consider(&s, p->symbols.stack[i].name);
-  for (size_t i = 0; pv_built_in_name(i); i++) consider(&s, word_of(pv_built_in_name(i)));
-  consider(&s, word_of("pi"));
-  consider_keywords(p, &s);
-  if (!s.best.text)
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is not declared", PV_QUOTE(name));
-  else if (s.best.length == name.length && memcmp(s.best.text, name.text, name.length) == 0)
-    pv_lexer_fail(&p->lexer, name,
-                  "'%.*s' cannot be used here: a function sees only its parameters, and earlier "
-                  "constants and functions",
-                  PV_QUOTE(name));
-  else
-    pv_lexer_fail(&p->lexer, name, "'%.*s' is not declared; did you mean '%.*s'?", PV_QUOTE(name),
-                  PV_QUOTE(s.best));
-}
-
-bool pv_parser_suggest_keyword(pv_parser *p, pv_token word) {
-  search s = search_for(word);
-  if (word.kind == PV_TOKEN_NAME && word.length > 2) consider_keywords(p, &s);
-  if (!s.best.text || s.distance == 0) return false;
-  pv_lexer_fail(&p->lexer, word, "'%.*s' is not a keyword; did you mean '%.*s'?", PV_QUOTE(word),
-                PV_QUOTE(s.best));
-  return true;
 }

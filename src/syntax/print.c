@@ -1,31 +1,40 @@
-/* A model as text in its own language. A subexpression gets a name if it is large and shared, or if
- * writing it in place would nest too deeply. */
+/* A model as text in its own language. */
 #include <string.h>
 
 #include "base/alloc.h"
-#include "syntax/lexer.h"
+#include "lexer/symbols.h"
+#include "model/logic.h"
 #include "syntax/print.h"
 
-/* Larger limits give fewer names and longer lines. The depth stays within what a reader accepts. */
-enum { MAX_REPEATED_SIZE = 12, MAX_DEPTH = 500 };
 enum { SUM, PRODUCT, POWER, ATOM }; /* how tightly a form binds */
 
-typedef struct {
-  int uses, size, depth;
-  int name; /* its number, or 0 */
-} layout;
+static const char *const spellings[PV_OPS] = {
+    [PV_ADD] = " + ", [PV_SUB] = " - ", [PV_MUL] = "*",       [PV_DIV] = "/",
+    [PV_POWI] = "^",  [PV_POWR] = "^",  [PV_POW] = "^",       [PV_NEG] = "-",
+    [PV_MIN] = "min", [PV_MAX] = "max", [PV_ATAN2] = "atan2", [PV_HYPOT] = "hypot",
+#define X(id, name) [PV_##id] = (name),
+    PV_FUNCTIONS(X)
+#undef X
+};
 
 typedef struct {
   const pv_model *model;
-  layout *layouts;
+  int *names;   /* of the nodes: a number, or 0 */
   char *prefix; /* of the names; no variable starts with it */
   FILE *out;
-  bool in_block; /* an item of the block has been started, and not yet ended */
+  pv_error *error;
+  pv_symbols variables; /* by their declared names, which hide built-in ones */
+  bool in_block;        /* an item of the block has been started, and not yet ended */
 } printer;
 
 static bool is_minibex(const printer *p) { return p->model->language == PV_MINIBEX; }
 
 static void put(const printer *p, const char *text) { (void)fputs(text, p->out); }
+
+static void put_built_in(const printer *p, const char *word) {
+  if (pv_symbols_find(&p->variables, pv_word(word))) put(p, "@");
+  put(p, word);
+}
 
 static int binding_of(const pv_node *node) {
   if (node->kind == PV_NODE_INTEGER) return node->value.lo < 0 ? SUM : ATOM;
@@ -47,17 +56,10 @@ static int binding_of(const pv_node *node) {
 static void print_operand(const printer *p, int index, int binding);
 
 static void print_operation(const printer *p, const pv_node *node) {
-  static const char *const spellings[PV_OPS] = {
-      [PV_ADD] = " + ", [PV_SUB] = " - ", [PV_MUL] = "*",       [PV_DIV] = "/",
-      [PV_POWI] = "^",  [PV_POWR] = "^",  [PV_POW] = "^",       [PV_NEG] = "-",
-      [PV_MIN] = "min", [PV_MAX] = "max", [PV_ATAN2] = "atan2",
-#define X(id, name) [PV_##id] = (name),
-      PV_FUNCTIONS(X)
-#undef X
-  };
   const int binding = binding_of(node);
   if (binding == ATOM && node->b != PV_NO_NODE) {
-    (void)fprintf(p->out, "%s(", spellings[node->op]);
+    put_built_in(p, spellings[node->op]);
+    put(p, "(");
     print_operand(p, node->a, SUM);
     put(p, ", ");
     print_operand(p, node->b, SUM);
@@ -65,7 +67,7 @@ static void print_operation(const printer *p, const pv_node *node) {
     return;
   }
   if (binding == ATOM || node->op == PV_NEG) {
-    put(p, spellings[node->op]);
+    put_built_in(p, spellings[node->op]);
     print_operand(p, node->a, node->op == PV_NEG ? POWER : ATOM + 1);
     return;
   }
@@ -74,11 +76,13 @@ static void print_operation(const printer *p, const pv_node *node) {
   if (node->op != PV_SQR) print_operand(p, node->b, binding + 1);
 }
 
-static void print_bound(const printer *p, int index, const char *infinity) {
-  if (index == PV_NO_NODE)
-    put(p, infinity);
-  else
+static void print_bound(const printer *p, int index, const char *sign) {
+  if (index != PV_NO_NODE) {
     print_operand(p, index, SUM);
+    return;
+  }
+  put(p, sign);
+  put_built_in(p, is_minibex(p) ? "oo" : "inf");
 }
 
 static void print_node(const printer *p, const pv_node *node) {
@@ -87,12 +91,12 @@ static void print_node(const printer *p, const pv_node *node) {
   case PV_NODE_VARIABLE: put(p, p->model->variables[node->variable].name); break;
   case PV_NODE_INTEGER: (void)fprintf(p->out, "%.0f", node->value.lo); break;
   case PV_NODE_DECIMAL: put(p, node->text); break;
-  case PV_NODE_PI: put(p, "pi"); break;
+  case PV_NODE_PI: put_built_in(p, "pi"); break;
   case PV_NODE_RANGE:
     put(p, "[");
-    print_bound(p, node->a, is_minibex(p) ? "-oo" : "-inf");
+    print_bound(p, node->a, "-");
     put(p, ", ");
-    print_bound(p, node->b, is_minibex(p) ? "oo" : "+inf");
+    print_bound(p, node->b, is_minibex(p) ? "" : "+");
     put(p, "]");
   }
 }
@@ -100,7 +104,7 @@ static void print_node(const printer *p, const pv_node *node) {
 /* In parentheses if it binds less tightly than `binding`. */
 static void print_operand(const printer *p, int index, int binding) {
   const pv_node *node = &p->model->dag.nodes[index];
-  const int name = p->layouts[index].name;
+  const int name = p->names[index];
   const bool enclosed = (name ? ATOM : binding_of(node)) < binding;
   if (enclosed) put(p, "(");
   if (name)
@@ -108,50 +112,6 @@ static void print_operand(const printer *p, int index, int binding) {
   else
     print_node(p, node);
   if (enclosed) put(p, ")");
-}
-
-static void use(layout *layouts, int node) {
-  if (node != PV_NO_NODE) layouts[node].uses++;
-}
-
-static void count_uses(const pv_model *model, layout *layouts) {
-  for (const pv_variable *v = model->variables; v != model->variables + model->n; v++) {
-    layouts[v->domain_node].uses = 1;
-    use(layouts, v->relative_tolerance);
-    use(layouts, v->absolute_tolerance);
-  }
-  for (const pv_constraint *c = model->constraints;
-       c != model->constraints + model->constraint_count; c++) {
-    use(layouts, c->left);
-    use(layouts, c->guard);
-    if (c->relation != PV_INTEGRAL) use(layouts, c->right);
-  }
-  for (size_t i = model->dag.count; i-- > 0;) {
-    const pv_node *node = &model->dag.nodes[i];
-    if (!layouts[i].uses) continue;
-    use(layouts, node->a);
-    use(layouts, node->b);
-  }
-}
-
-static void absorb(layout *whole, const layout *layouts, int operand) {
-  if (operand == PV_NO_NODE || layouts[operand].name) return;
-  whole->size += layouts[operand].size;
-  if (whole->depth <= layouts[operand].depth) whole->depth = layouts[operand].depth + 1;
-}
-
-/* A shared range needs one to stay one unknown. */
-static void choose_names(const pv_model *model, layout *layouts) {
-  for (int i = 0, names = 0; i < (int)model->dag.count; i++) {
-    const pv_node *node = &model->dag.nodes[i];
-    layout *own = &layouts[i];
-    if (!own->uses) continue;
-    own->size = node->kind == PV_NODE_RANGE ? MAX_REPEATED_SIZE + 1 : 1;
-    absorb(own, layouts, node->a);
-    absorb(own, layouts, node->b);
-    if (own->depth < MAX_DEPTH && (own->uses == 1 || own->size <= MAX_REPEATED_SIZE)) continue;
-    own->name = ++names;
-  }
 }
 
 /* Starts an item, and with the first one its block, unless `block` is NULL. */
@@ -172,9 +132,9 @@ static void end_block(printer *p) {
 static void print_definitions(printer *p, bool constants, const char *block) {
   for (size_t i = 0; i < p->model->dag.count; i++) {
     const pv_node *node = &p->model->dag.nodes[i];
-    if (!p->layouts[i].name || (node->precise != NULL) != constants) continue;
+    if (!p->names[i] || (node->precise != NULL) != constants) continue;
     start_item(p, block);
-    (void)fprintf(p->out, "%s%d = ", p->prefix, p->layouts[i].name);
+    (void)fprintf(p->out, "%s%d = ", p->prefix, p->names[i]);
     print_node(p, node);
   }
   end_block(p);
@@ -195,15 +155,38 @@ static void print_domains(const printer *p, const pv_variable *first, int count)
   put(p, matrix ? "))" : ")");
 }
 
+static bool same_domain(const pv_dag *dag, int a, int b) {
+  const pv_node *first = &dag->nodes[a], *second = &dag->nodes[b];
+  return a == b || (first->kind == PV_NODE_RANGE && second->kind == PV_NODE_RANGE &&
+                    first->a == second->a && first->b == second->b);
+}
+
+/* How many components of a RealPaver array, from this one on, can be declared together. */
+static int run_of(const printer *p, const pv_variable *first) {
+  const size_t stem = strcspn(first->name, "[") + 1;
+  const pv_variable *v = first + 1;
+  while (v != p->model->variables + p->model->n && strncmp(v->name, first->name, stem) == 0 &&
+         strtol(v->name + stem, NULL, 10) == strtol(first->name + stem, NULL, 10) + (v - first) &&
+         v->integer == first->integer && v->absolute_tolerance == first->absolute_tolerance &&
+         v->relative_tolerance == first->relative_tolerance &&
+         same_domain(&p->model->dag, v->domain_node, first->domain_node))
+    v++;
+  return (int)(v - first);
+}
+
 /* Returns the number of variables that the declaration covers. */
 static int print_declaration(printer *p, const pv_variable *first) {
-  const int count = first->rows ? first->rows * first->columns : 1;
+  const char *index = strchr(first->name, '[');
+  const int count = first->rows ? first->rows * first->columns : index ? run_of(p, first) : 1;
   start_item(p, "Variables");
-  (void)fprintf(p->out, "%.*s", (int)strcspn(first->name, "("), first->name);
+  (void)fprintf(p->out, "%.*s", (int)strcspn(first->name, "(["), first->name);
+  if (index)
+    (void)fprintf(p->out, "[%ld..%ld]", strtol(index + 1, NULL, 10),
+                  strtol(index + 1, NULL, 10) + count - 1);
   if (first->rows) (void)fprintf(p->out, "[%d]", first->rows);
   if (first->columns > 1) (void)fprintf(p->out, "[%d]", first->columns);
   put(p, first->integer ? " integer in " : " in ");
-  print_domains(p, first, count);
+  print_domains(p, first, index ? 1 : count);
   if (first->absolute_tolerance != PV_NO_NODE) {
     put(p, " tol(");
     print_operand(p, first->relative_tolerance, SUM);
@@ -214,17 +197,49 @@ static int print_declaration(printer *p, const pv_variable *first) {
   return count;
 }
 
-static void print_constraint(printer *p, pv_constraint c) {
-  start_item(p, is_minibex(p) ? NULL : "Constraints");
-  if (c.guard != PV_NO_NODE) {
-    print_operand(p, c.guard, SUM);
-    put(p, " <= 0 -> ");
-  }
-  if (c.relation == PV_INTEGRAL) put(p, "integer");
+static void print_relation(const printer *p, pv_constraint c) {
+  if (c.relation == PV_INTEGRAL) put_built_in(p, "integer");
   print_operand(p, c.left, c.relation == PV_INTEGRAL ? ATOM + 1 : SUM);
   if (c.relation == PV_INTEGRAL) return;
   put(p, c.relation == PV_AT_MOST ? " <= " : is_minibex(p) ? " = " : " == ");
   print_operand(p, c.right, SUM);
+}
+
+/* `enclosed` if an `and` or an `or` needs brackets here. */
+static void print_condition(const printer *p, int condition, bool enclosed) {
+  const pv_dag *dag = &p->model->dag;
+  if (!pv_has_branches(dag, condition)) {
+    print_relation(p, pv_condition_relation(dag, condition));
+    return;
+  }
+  size_t count;
+  int *branches = pv_condition_branches(dag, condition, &count, p->error);
+  const size_t k = pv_quorum(dag, condition);
+  const bool infix = k == 1 || k == count;
+  if (!infix) {
+    put_built_in(p, "atleast");
+    (void)fprintf(p->out, "(%zu, ", k);
+  }
+  if (infix && enclosed) put(p, "(");
+  for (size_t i = 0; i < count; i++) {
+    if (i) put(p, !infix ? ", " : k == 1 ? " or " : " and ");
+    print_condition(p, branches[i], infix);
+  }
+  if (!infix || enclosed) put(p, ")");
+  free(branches);
+}
+
+static void print_constraint(printer *p, pv_constraint c) {
+  start_item(p, is_minibex(p) ? NULL : "Constraints");
+  if (pv_is_logical(&p->model->dag, c)) {
+    print_condition(p, c.guard, false);
+    return;
+  }
+  if (c.guard != PV_NO_NODE) {
+    print_operand(p, c.guard, SUM);
+    put(p, " <= 0 -> ");
+  }
+  print_relation(p, c);
 }
 
 static const char *comment_mark(const printer *p) { return is_minibex(p) ? "//" : "#"; }
@@ -239,14 +254,31 @@ static void print_directive(const printer *p, pv_mark mark) {
   if (count) put(p, "\n");
 }
 
+static void print_precision(const printer *p) {
+  char text[32];
+  (void)snprintf(text, sizeof text, "%.15g", p->model->eps);
+  if (strtod(text, NULL) != p->model->eps)
+    (void)snprintf(text, sizeof text, "%.17g", p->model->eps);
+  (void)fprintf(p->out, "Branch precision = %s;\n", text);
+}
+
+static bool note_variables(printer *p) {
+  for (int j = 0; j < p->model->n && pv_ok(p->error); j++) {
+    const char *text = p->model->variables[j].name;
+    const pv_token name = {PV_TOKEN_NAME, text, strcspn(text, "([")};
+    if (!pv_symbols_find(&p->variables, name))
+      pv_symbols_push(&p->variables, (pv_symbol){.name = name}, p->error);
+  }
+  return pv_ok(p->error);
+}
+
 static void print_model(printer *p) {
   const pv_model *model = p->model;
   (void)fprintf(p->out, "%s variables: %d, equations: %d, inequalities: %d\n", comment_mark(p),
                 model->n, model->e, model->constraint_count - model->e);
   print_directive(p, PV_PROJECTED);
   print_directive(p, PV_PERIODIC);
-  count_uses(model, p->layouts);
-  choose_names(model, p->layouts);
+  if (model->eps > 0) print_precision(p);
   print_definitions(p, true, "Constants");
   for (int i = 0; i < model->n;) i += print_declaration(p, &model->variables[i]);
   end_block(p);
@@ -254,7 +286,8 @@ static void print_model(printer *p) {
   print_directive(p, PV_UNIVERSAL);
   if (is_minibex(p)) put(p, "Constraints\n");
   print_definitions(p, false, is_minibex(p) ? NULL : "Aliases");
-  for (int i = 0; i < model->constraint_count; i++) print_constraint(p, model->constraints[i]);
+  for (int i = 0; i < model->constraint_count; i++)
+    if (!pv_repeats_condition(model, i)) print_constraint(p, model->constraints[i]);
   end_block(p);
   if (is_minibex(p)) put(p, "end\n");
 }
@@ -263,14 +296,18 @@ bool pv_model_print(const pv_model *model, FILE *out, pv_error *error) {
   size_t underscores = 1;
   for (int i = 0; i < model->n; i++)
     underscores = pv_max_size(underscores, 1 + strspn(model->variables[i].name, "_"));
-  printer p = {model, pv_alloc(model->dag.count, sizeof(layout), error),
-               pv_alloc(underscores + 1, 1, error), out, false};
-  if (p.layouts && p.prefix) {
+  printer p = {.model = model,
+               .names = pv_abbreviate(model, error),
+               .prefix = pv_alloc(underscores + 1, 1, error),
+               .out = out,
+               .error = error};
+  if (p.names && p.prefix && note_variables(&p)) {
     memset(p.prefix, '_', underscores);
     print_model(&p);
     if (ferror(out)) pv_error_set(error, PV_FAILED, "cannot write the model");
   }
-  free(p.layouts);
+  free(p.names);
   free(p.prefix);
+  pv_symbols_clear(&p.variables);
   return pv_ok(error);
 }

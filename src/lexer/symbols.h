@@ -1,10 +1,11 @@
 /* The names that a model has declared, in nested scopes. */
-#ifndef PV_SYNTAX_SYMBOLS_H
-#define PV_SYNTAX_SYMBOLS_H
+#ifndef PV_LEXER_SYMBOLS_H
+#define PV_LEXER_SYMBOLS_H
 
-#include "syntax/lexer.h"
+#include "lexer/lexer.h"
 
-/* A matrix of nodes. With no rows it stands for a constraint that has just been read. */
+/* A matrix of nodes. With no rows it stands for a constraint that has just been read, which is
+ * the parser's pending relations from `at` on. */
 typedef struct {
   int rows, columns;
   int at; /* a scalar's node; else where the nodes start, row by row, among the parser's cells */
@@ -14,7 +15,8 @@ typedef enum {
   PV_NAMED_VALUE,
   PV_NAMED_VARIABLE,
   PV_NAMED_ABBREVIATION,
-  PV_NAMED_FUNCTION
+  PV_NAMED_FUNCTION,
+  PV_NAMED_ARRAY /* of RealPaver, whose components are symbols of their own, such as x[1] */
 } pv_symbol_kind;
 
 typedef struct {
@@ -22,8 +24,8 @@ typedef struct {
   pv_symbol_kind kind;
   pv_value value;
   pv_token definition; /* of a function: its first parameter */
-  bool used;
-  int entry, hidden; /* its name's entry, and the earlier symbol of that name or -1 */
+  bool used, indexed;  /* the second if it is a variable that was declared with a size */
+  int entry, hidden;   /* its name's entry, and the earlier symbol of that name or -1 */
 } pv_symbol;
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "syntax/lexer.h"
+#include "lexer/lexer.h"
 
 enum { CONTEXT = 60, MESSAGE_BYTES = 512 };
 
@@ -60,13 +60,17 @@ void pv_lexer_fail(pv_lexer *lexer, pv_token at, const char *format, ...) {
 
 void pv_lexer_expected(pv_lexer *lexer, const char *what) {
   const pv_token found = lexer->token;
+  char advice[MESSAGE_BYTES / 2];
+  if (!pv_ok(lexer->error)) return;
+  pv_lexer_advise(lexer, advice, sizeof advice);
   if (found.kind == PV_TOKEN_END)
     pv_lexer_fail(lexer, found, "expected %s, but the file ends", what);
   else if (found.kind < ' ')
     pv_lexer_fail(lexer, found, "expected %s, found the control character 0x%02x", what,
                   found.kind);
   else
-    pv_lexer_fail(lexer, found, "expected %s, found '%.*s'", what, PV_QUOTE(found));
+    pv_lexer_fail(lexer, found, "expected %s, found '%.*s'%s%s", what, PV_QUOTE(found),
+                  *advice ? "; " : "", advice);
 }
 
 void pv_lexer_warn(pv_lexer *lexer, pv_token at, const char *format, ...) {
@@ -80,8 +84,9 @@ void pv_lexer_warn(pv_lexer *lexer, pv_token at, const char *format, ...) {
   (void)vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
   const place p = locate(model->source, at.text);
-  char *warning =
-      pv_format(lexer->error, "%s:%d:%d: warning: %s", lexer->name, p.line, p.column, message);
+  const bool last = model->warning_count + 1 == PV_MAX_WARNINGS;
+  char *warning = pv_format(lexer->error, "%s:%d:%d: warning: %s%s", lexer->name, p.line, p.column,
+                            message, last ? " (any further warnings are left out)" : "");
   if (!warning) return;
   lexer->warned_at[model->warning_count] = at.text;
   model->warnings[model->warning_count++] = warning;

@@ -1,4 +1,4 @@
-#include "syntax/symbols.h"
+#include "lexer/symbols.h"
 
 #include <string.h>
 
