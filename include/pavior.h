@@ -132,6 +132,58 @@ int pavior_volume(const pavior_solver *solver, double *inner, double *outer);
 /* As the program prints it. Release it with free. */
 char *pavior_summary(const pavior_solver *solver, int as_json, pavior_error *error);
 
+/* Connected components, or a robot's aspects if the paving was made with "aspects" */
+
+typedef struct pavior_components pavior_components;
+
+/* As `pavior components`, and collective as a solve is. It takes the solver's callbacks and its
+ * options "threads", "isa", "memory", "effort" and "force". The two points of --between, and the
+ * output, may be NULL. Returns NULL after a failure. */
+pavior_components *pavior_components_find(pavior_solver *solver, const char *path, const char *from,
+                                          const char *to, const char *output, MPI_Comm comm,
+                                          pavior_error *error);
+
+/* What the other functions point to lasts until this. */
+void pavior_components_free(pavior_components *components);
+
+/* The proved lower bound on their number. */
+uint64_t pavior_components_at_least(const pavior_components *components);
+
+/* Inner boxes that are proved connected. */
+typedef struct {
+  uint64_t boxes;
+  uint64_t group; /* the label of the largest set from which it is not proved apart */
+  uint64_t signs; /* bit i is set if determinant i is negative */
+  double volume;
+  int fragment; /* it is tiny beside that largest set */
+  int size;
+  const double *lower, *upper; /* its hull */
+} pavior_linked_set;
+
+/* Labels count from 0, and the largest set comes first. Returns 0 past the last. */
+int pavior_components_set(const pavior_components *components, uint64_t label,
+                          pavior_linked_set *set);
+
+/* The variables of a robot's determinant, as "x1,x2". NULL past the last. */
+const char *pavior_components_determinant(const pavior_components *components, int index);
+
+/* On rank 0, the label of each inner box in the file's order, or -1 for a box that is not one
+ * connected piece. NULL on the other ranks. */
+const int32_t *pavior_components_labels(const pavior_components *components, uint64_t *count);
+
+typedef enum { PAVIOR_UNKNOWN, PAVIOR_YES, PAVIOR_NO } pavior_answer;
+
+pavior_answer pavior_components_connected(const pavior_components *components);
+
+/* After PAVIOR_YES, the bounds of the inner boxes from one point to the other, each linked to the
+ * next. Returns 0 past the last. */
+int pavior_components_chain(const pavior_components *components, uint64_t index,
+                            const double **lower, const double **upper);
+
+/* As the program prints it. Release it with free. */
+char *pavior_components_summary(const pavior_components *components, int as_json,
+                                pavior_error *error);
+
 #ifdef __GNUC__
 #pragma GCC visibility pop
 #endif

@@ -26,6 +26,8 @@ include src/prune/Makefile.inc
 include src/search/Makefile.inc
 include src/cluster/Makefile.inc
 include src/results/Makefile.inc
+include src/link/Makefile.inc
+include src/topology/Makefile.inc
 include src/run/Makefile.inc
 include src/api/Makefile.inc
 include src/cli/Makefile.inc

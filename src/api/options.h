@@ -11,6 +11,7 @@ typedef enum {
   PV_JOIN,
   PV_INFO,
   PV_VERIFY,
+  PV_COMPONENTS,
   PV_EXPORT,
   PV_CHECK_MODEL,
   PV_NO_COMMAND
@@ -27,7 +28,9 @@ typedef struct {
   pv_request request; /* as given: see pv_options_request */
   int balance;
   double time_limit;
-  const char *axes;
+  const char *axes, *between[2];
+  double effort;
+  bool of_library; /* they serve `components` too */
   bool no_output, no_preprocess, json, quiet, quick, help, version, man_page, completion;
 } pv_options;
 
@@ -38,6 +41,7 @@ typedef enum {
   PV_INTEGER,
   PV_REAL,
   PV_WIDTHS,
+  PV_POINTS, /* two texts, which are set one after the other */
   PV_TIME,
   PV_SIZE
 } pv_value_kind;

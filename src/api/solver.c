@@ -1,31 +1,16 @@
 /* The public functions on solvers. */
-#include <stdatomic.h>
+#include "api/solver.h"
 
 #include "api/call.h"
-#include "api/options.h"
 #include "api/summary.h"
 #include "base/alloc.h"
 #include "base/clock.h"
-
-struct pavior_solver {
-  pv_options options;
-  char **texts; /* that the options point into */
-  size_t text_count, text_capacity;
-  pavior_callbacks callbacks;
-  atomic_bool stop;
-  pv_world world;
-  double forecast;
-
-  pv_header result; /* has a model if there is one */
-  pv_findings findings;
-  char *stored_at;
-};
 
 pavior_solver *pavior_solver_new(pavior_error *error) {
   pv_call call;
   pv_call_enter(&call);
   pavior_solver *s = pv_ok(&call.error) ? pv_alloc(1, sizeof *s, &call.error) : NULL;
-  if (s) s->options = pv_options_defaults(PV_SOLVE);
+  if (s) s->options = pv_options_defaults(PV_SOLVE), s->options.of_library = true;
   pv_call_leave(&call, error);
   return s;
 }
@@ -95,7 +80,7 @@ static bool hand_over(void *context, pv_class kind, const pv_boxes *boxes, pv_er
 
 static bool stop_requested(void *context) { return ((pavior_solver *)context)->stop; }
 
-static void abandon(void *context, const pv_error *error) {
+void pv_solver_abandon(void *context, const pv_error *error) {
   const pavior_solver *s = context;
   const pavior_error copy = pv_public_error(error);
   if (s->callbacks.fatal) s->callbacks.fatal(s->callbacks.context, &copy);
@@ -105,7 +90,7 @@ static void abandon(void *context, const pv_error *error) {
 /* Solving */
 
 /* The library's messages get a communicator of their own. */
-static bool enter_world(pavior_solver *s, MPI_Comm comm, pv_error *error) {
+bool pv_solver_enter(pavior_solver *s, MPI_Comm comm, pv_error *error) {
   s->world = PV_WORLD_ALONE;
   if (comm == MPI_COMM_NULL) return true;
   int started, ended, threading = MPI_THREAD_SINGLE;
@@ -142,9 +127,9 @@ static pavior_status run(pavior_solver *s, pv_request source, MPI_Comm comm, pav
                                 .progress = s->callbacks.progress ? report : NULL,
                                 .boxes = s->callbacks.box ? hand_over : NULL,
                                 .stop_requested = stop_requested,
-                                .abandon = abandon,
+                                .abandon = pv_solver_abandon,
                                 .context = s};
-  if (enter_world(s, comm, &call.error) && pv_world_agree(&s->world, &call.error))
+  if (pv_solver_enter(s, comm, &call.error) && pv_world_agree(&s->world, &call.error))
     pv_solve(&s->world, &request, &observer, &s->result, &s->findings, &call.error);
   if (s->world.size > 1) MPI_Comm_free(&s->world.comm);
   if (s->world.rank > 0 || (!pv_ok(&call.error) && call.error.status != PV_STOPPED))

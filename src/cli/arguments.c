@@ -35,6 +35,10 @@ static bool parse_option(pv_arguments *a, int argc, char **argv, int *i, pv_erro
   if (!o) return PV_FAIL(error, PV_BAD_INPUT, "unknown option '%s'; see pavior --help", argv[*i]);
   if (o->kind != PV_FLAG && !value && *i + 1 < argc && strncmp(argv[*i + 1], "--", 2) != 0)
     value = argv[++*i];
+  if (o->kind == PV_POINTS && value) {
+    if (!pv_options_set(&a->options, o->name, value, error)) return false;
+    value = *i + 1 < argc && argv[*i + 1][0] != '-' ? argv[++*i] : NULL;
+  }
   pavior_error own = {0};
   if (pv_options_set(&a->options, o->name, value, error) && a->solver)
     pavior_set(a->solver, o->name, value, &own);

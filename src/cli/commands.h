@@ -10,4 +10,6 @@ void pv_command_solve(const pv_world *world, const pv_arguments *arguments, doub
 
 void pv_command_verify(const pv_world *world, const pv_arguments *arguments, pv_error *error);
 
+void pv_command_components(const pv_world *world, const pv_arguments *arguments, pv_error *error);
+
 #endif

@@ -12,7 +12,7 @@ static void print_help(pv_command command) {
   printf("Pavior %s.\n\nUsage:\n", purpose);
   for (int c = 0; c < PV_NO_COMMAND; c++)
     if (all || c == (int)command)
-      printf("  pavior %-6s %-7s [options]  %s\n", pv_commands[c].name, pv_commands[c].file,
+      printf("  pavior %-10s %-7s [options]  %s\n", pv_commands[c].name, pv_commands[c].file,
              pv_commands[c].help);
   printf("\nOptions, with their defaults:\n");
   for (const pv_option *o = pv_option_table; o->name; o++) {

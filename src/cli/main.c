@@ -102,6 +102,8 @@ static int run_in_parallel(const pv_arguments *a, const pv_launcher *launcher, b
   check_launcher(&world, launcher, error);
   if (pv_world_agree(&world, error) && a->solver)
     pv_command_solve(&world, a, started, error);
+  else if (pv_ok(error) && a->options.command == PV_COMPONENTS)
+    pv_command_components(&world, a, error);
   else if (pv_ok(error))
     verify(&world, a, error);
   const int status = conclude(world.size > 1 ? world.rank == 0 : speaks, error);
@@ -120,7 +122,7 @@ int main(int argc, char **argv) {
   static pv_arguments arguments;
   pv_arguments_parse(&arguments, argc, argv, &error);
   const pv_command command = arguments.options.command;
-  if ((pv_command_solves(command) || command == PV_VERIFY) &&
+  if ((pv_command_solves(command) || command == PV_VERIFY || command == PV_COMPONENTS) &&
       !pv_asks_for_description(&arguments.options))
     return run_in_parallel(&arguments, &launcher, speaks, started, &error);
   pv_signals_allow();

@@ -63,6 +63,12 @@ void pv_meter_say(pv_meter *meter, double share, const char *text) {
   }
 }
 
+void pv_meter_show_stage(void *meter, const char *stage, double share) {
+  char text[80];
+  (void)snprintf(text, sizeof text, "%s: %.0f%%", stage, 100 * share);
+  pv_meter_say(meter, share, text);
+}
+
 void pv_meter_hide(pv_meter *meter) {
   if (meter->showing) (void)fputs("\r\033[K", stderr);
   meter->showing = false;

@@ -17,6 +17,9 @@ void pv_meter_show(pv_meter *meter, const pavior_progress *progress, double byte
 
 void pv_meter_say(pv_meter *meter, double share, const char *text);
 
+/* Says how far a stage of some work has come. */
+void pv_meter_show_stage(void *meter, const char *stage, double share);
+
 /* Wipes the bar, so that something else can be written. */
 void pv_meter_hide(pv_meter *meter);
 

@@ -46,6 +46,38 @@ bool pv_output_copy(pv_output *o, pv_reader *from, pv_class kind, uint64_t first
   return true;
 }
 
+static void copy_head(pv_output *o, pv_reader *from, const pv_header *header, pv_header *copy,
+                      pv_error *error) {
+  const pv_tally own = pv_header_own(header);
+  rows shares[PV_CLASSES];
+  pv_stream streams[PV_CLASSES];
+  for (int kind = 0; kind < PV_CLASSES; kind++) {
+    streams[kind] = (pv_stream){.read = read_rows, .context = &shares[kind]};
+    shares[kind] = (rows){from, (pv_class)kind,
+                          pv_world_share(&o->world, own.counts[kind], &streams[kind].count)};
+  }
+  pv_output_write_head(o, copy, streams, error);
+}
+
+bool pv_output_duplicate(pv_output *o, pv_reader *from, const pv_header *header, pv_error *error) {
+  pv_header copy = *header;
+  copy.parts = NULL, copy.part_count = copy.part_capacity = 0;
+  o->n = header->model->n, o->keep = header->settings.keep;
+  for (int kind = 0; kind < PV_OPEN && pv_ok(error); kind++) {
+    if (!pv_keeps(o->keep, (pv_class)kind)) continue;
+    copy.tally.counts[kind] = copy.tally.checksums[kind] = 0;
+    pv_output_copy(o, from, (pv_class)kind, 0, header->tally.counts[kind], 0, (pv_permit){0},
+                   error);
+  }
+  if (pv_ok(error) && pv_output_seal(o, &copy, header->complete, error) && !copy.complete)
+    copy_head(o, from, header, &copy, error);
+  if (memcmp(&copy.tally, &header->tally, sizeof copy.tally) != 0)
+    pv_error_set(error, PV_FAILED, "the boxes copied to %s do not match their checksum", o->path);
+  if (pv_ok(error) && pv_output_commit(o, &copy, error)) pv_output_tidy(o, &copy);
+  free(copy.parts);
+  return pv_ok(error);
+}
+
 /* A join that takes longer than one leg must not start again in each. So when it is stopped, its
  * file is kept under a name that tells how far it has come. The next join takes that name away
  * before it touches the file, so that a kill never leaves a damaged file under it. */

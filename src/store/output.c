@@ -132,6 +132,7 @@ static bool move_draft(pv_output *o, const char *path, pv_error *error) {
 static void put_header(const pv_output *o, const pv_header *header, const pv_hdf *file) {
   const char *slash = strrchr(o->folder, '/');
   pv_header_write(header, file, slash ? slash + 1 : o->folder);
+  if (o->annex.put) o->annex.put(o->annex.context, file);
 }
 
 /* The rows were read back as they were written. What is left to check, once the draft is closed,

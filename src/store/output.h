@@ -19,11 +19,18 @@
 
 enum { PV_MAX_NAME = 192 }; /* of a file in the folder */
 
+/* Writes more than the header into a file. It is run again to compare: see hdf.h. */
+typedef struct {
+  void (*put)(const void *context, const pv_hdf *file);
+  const void *context;
+} pv_annex;
+
 typedef struct {
   pv_world world;
   pv_abandon abandon;
-  int n;        /* variables. The caller sets these two before anything is appended */
-  pv_keep keep; /* boxes of other classes are not appended */
+  pv_annex annex; /* if it has a function, each commit calls that on rank 0 */
+  int n;          /* variables. The caller sets these two before anything is appended */
+  pv_keep keep;   /* boxes of other classes are not appended */
   char path[PATH_MAX], folder[PATH_MAX + 8];
   bool exists;       /* there was a file at `path` when it was opened */
   pv_lock *lock;     /* on rank 0 */
@@ -72,6 +79,10 @@ bool pv_output_commit(pv_output *output, const pv_header *header, pv_error *erro
 /* Copies the parts of a committed paving with an empty queue into one file, checks it, and makes
  * the header complete, ready for the commit. After PV_STOPPED the next join goes on from there. */
 bool pv_output_join(pv_output *output, pv_header *header, pv_permit permit, pv_error *error);
+
+/* Commits a copy of another paving, with its rows in the same order. A complete one is joined. */
+bool pv_output_duplicate(pv_output *output, pv_reader *from, const pv_header *header,
+                         pv_error *error);
 
 /* For join.c: starts the next draft, closes it, and renames it within the folder. */
 void pv_output_name_draft(pv_output *output);

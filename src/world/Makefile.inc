@@ -1,2 +1,2 @@
 libpavior_a_SOURCES += \
-  %D%/node.c %D%/node.h %D%/world.c %D%/world.h
+  %D%/exchange.c %D%/exchange.h %D%/node.c %D%/node.h %D%/world.c %D%/world.h
