@@ -100,14 +100,18 @@ typedef struct {
 
 static rule rule_of(pv_op op) {
 #define BOTH(name) [PV_##name] = { PV_DO_##name, PV_UNDO_##name }
+#define CALL(name) [PV_##name] = {PV_DO_FUNCTION, PV_UNDO_FUNCTION}
   /* clang-format off */
   static const rule rules[PV_OPS] = {
       BOTH(ADD), BOTH(SUB), BOTH(MUL), [PV_DIV] = {PV_DO_DIV, PV_MEET_MUL},
       BOTH(MIN), BOTH(MAX), BOTH(ABS), [PV_NEG] = {PV_DO_NEG, PV_MEET_NEG},
       BOTH(SIGN), BOTH(FLOOR), BOTH(CEIL), BOTH(SQR), BOTH(SQRT), BOTH(POWI), BOTH(POWR),
-      BOTH(EXP), BOTH(LOG), BOTH(SINH), BOTH(SIN), BOTH(COS), BOTH(TAN),
+      BOTH(EXP), BOTH(LOG), BOTH(SIN), BOTH(COS), BOTH(TAN),
+      CALL(ASIN), CALL(ACOS), CALL(ATAN), CALL(ATAN2), CALL(SINH), CALL(COSH), CALL(TANH),
+      CALL(ASINH), CALL(ACOSH), CALL(ATANH), CALL(LOG2), CALL(LOG10), CALL(CBRT), CALL(HYPOT),
       [PV_TALLY] = {PV_DO_ADD, PV_UNDO_ADD}};
   /* clang-format on */
+#undef CALL
 #undef BOTH
   return rules[op].forward == PV_DO_COPY ? (rule){PV_DO_SCALAR, PV_UNDO_SCALAR} : rules[op];
 }

@@ -29,12 +29,12 @@ typedef enum {
   PV_DO_CEIL,
   PV_DO_EXP,
   PV_DO_LOG,
-  PV_DO_SINH,
   PV_DO_TAN,
   PV_DO_SIN,
   PV_DO_COS,
-  PV_DO_SIN_COS, /* z = sin a, and b = cos a */
-  PV_DO_SCALAR,  /* z = op(a, b), lane by lane through MPFI */
+  PV_DO_SIN_COS,  /* z = sin a, and b = cos a */
+  PV_DO_FUNCTION, /* z = op(a, b), for the operations of kernel/functions.c */
+  PV_DO_SCALAR,   /* the same, lane by lane through MPFI */
 
   PV_MEET,            /* z = a */
   PV_MEET_BELOW,      /* z <= a */
@@ -59,7 +59,6 @@ typedef enum {
   PV_UNDO_CEIL,
   PV_UNDO_EXP,
   PV_UNDO_LOG,
-  PV_UNDO_SINH,
   PV_UNDO_TAN,
   PV_UNDO_SIN,
   PV_UNDO_COS,
@@ -67,6 +66,7 @@ typedef enum {
   PV_UNDO_MAX,
   PV_UNDO_POWI,
   PV_UNDO_POWR,
+  PV_UNDO_FUNCTION,
   PV_UNDO_SCALAR,
 
   /* Runs the next `count` instructions with flags of their own. z becomes 0 where they retire the

@@ -76,30 +76,6 @@ PV_INLINE ivec iv_log(ivec a) {
 /* a^b, for a >= 0 that is not [0, 0], and b >= 0. Its relative excess grows with |b ln a|. */
 PV_INLINE ivec iv_powr(ivec a, ivec b) { return iv_exp(iv_mul(iv_log(a), b)); }
 
-/* An upper bound on an odd function at x, from its enclosure at |x|. */
-PV_INLINE vec vec_odd_above(vec x, ivec at_size) {
-  return vec_select(vec_lt(x, vec_zero()), at_size.nlo, at_size.hi);
-}
-
-/* An upper bound on sinh x. It uses 2 sinh x = (e^x - 1) + (e^x - 1) / e^x, in which nothing
- * cancels. Where e^x may overflow, sinh x is less than 1 below its half. */
-PV_INLINE vec vec_sinh_above(vec x) {
-  const pv_growth g = vec_growth(vec_abs(x));
-  const vec near = vec_odd_above(x, iv_add(g.expm1, iv_unscale(g.expm1, g.exp))) * 0.5;
-  return vec_select(vec_lt(vec_set(700), vec_abs(x)),
-                    vec_odd_above(x, iv_sub(g.half_exp, iv_set(0, 1))), near);
-}
-
-/* An upper bound on asinh x. For x >= 0 that is ln(x + sqrt(x^2 + 1)), and lies between 0 and x. */
-PV_INLINE vec vec_asinh_above(vec x) {
-  const ivec size = iv_point(vec_abs(x));
-  const ivec sum = iv_add(size, iv_sqrt_positive(iv_add(iv_sqr(size), iv_set(1, 1))));
-  return vec_odd_above(x, iv_meet(iv_log(sum), (ivec){vec_zero(), size.hi}));
-}
-
-PV_INLINE ivec iv_sinh(ivec a) { return (ivec){vec_sinh_above(a.nlo), vec_sinh_above(a.hi)}; }
-PV_INLINE ivec iv_asinh(ivec a) { return (ivec){vec_asinh_above(a.nlo), vec_asinh_above(a.hi)}; }
-
 /* A positive number near the n-th root of a finite x > 0. Nothing rests on how near. */
 PV_INLINE vec vec_root_guess(vec x, unsigned n) {
   const vec part = vec_set(1.0 / n);

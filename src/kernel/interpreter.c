@@ -4,6 +4,7 @@
 #include "base/interrupt.h"
 #include "interval/precise.h"
 #include "kernel/exp.h"
+#include "kernel/functions.h"
 #include "kernel/quorum.h"
 #include "kernel/trig.h"
 
@@ -15,14 +16,6 @@ pv_slot *pv_slots_new(const pv_program *program, pv_error *error) {
       slots[constant.slot][v] = iv_set(constant.value.lo, constant.value.hi);
   }
   return slots;
-}
-
-PV_INLINE pv_lanes lanes_at(mask m, size_t v) { return (pv_lanes)mask_bits(m) << v * PV_LANES; }
-
-/* Stores a result that may be empty, and returns the lanes where it is. */
-PV_INLINE pv_lanes settle(ivec *z, size_t v, ivec value) {
-  z[v] = value;
-  return lanes_at(iv_is_empty(value), v);
 }
 
 /* Narrows both terms of first + k second = sum, or of the difference. */
@@ -138,13 +131,6 @@ PV_INLINE pv_flags leave_scope(pv_flags outer, pv_flags inner, pv_lanes scope) {
                     outer.rough | (inner.rough & scope), outer.unsure | (inner.unsure & scope)};
 }
 
-#define EACH_VECTOR for (size_t v = 0; v < vectors; v++)
-
-/* Sets z to `value`, or narrows it to `value` and retires the lanes where nothing is left. */
-#define SET(value) EACH_VECTOR z[v] = (value)
-#define NARROW(value) EACH_VECTOR flags.empty |= settle(z, v, (value))
-#define NOTE(flag, condition) EACH_VECTOR flags.flag |= lanes_at((condition), v)
-
 static pv_flags run(pv_slot *slots, const pv_tape *tape, size_t vectors, pv_lanes retired);
 
 /* Runs the instructions of a trial, and sets its outcome. Returns the lanes that it retires, which
@@ -227,11 +213,11 @@ static pv_flags run(pv_slot *slots, const pv_tape *tape, size_t vectors, pv_lane
       NOTE(undefined, vec_le(vec_zero(), a[v].nlo));
       NARROW(iv_log(a[v]));
       break;
-    case PV_DO_SINH: SET(iv_sinh(a[v])); break;
     case PV_DO_TAN: flags = tangents(z, a, vectors, flags); break;
     case PV_DO_SIN: waves(z, NULL, a, vectors, ~flags.empty); break;
     case PV_DO_COS: waves(NULL, z, a, vectors, ~flags.empty); break;
     case PV_DO_SIN_COS: waves(z, b, a, vectors, ~flags.empty); break;
+    case PV_DO_FUNCTION: flags = pv_function_forward(at->op, z, a, b, vectors, flags); break;
     case PV_DO_SCALAR: flags = scalar_forward(at->op, z, a, b, ~flags.empty, flags); break;
 
     case PV_MEET: NARROW(iv_meet(z[v], a[v])); break;
@@ -277,10 +263,10 @@ static pv_flags run(pv_slot *slots, const pv_tape *tape, size_t vectors, pv_lane
     case PV_UNDO_POWR: flags.empty |= undo_real_powers(z, a, b, vectors, ~flags.empty); break;
     case PV_UNDO_EXP: NARROW(iv_meet(z[v], iv_log(a[v]))); break;
     case PV_UNDO_LOG: NARROW(iv_meet(z[v], iv_exp(a[v]))); break;
-    case PV_UNDO_SINH: NARROW(iv_meet(z[v], iv_asinh(a[v]))); break;
     case PV_UNDO_TAN: NARROW(iv_tan_rev(z[v], a[v])); break;
     case PV_UNDO_SIN: NARROW(iv_trig_rev(z[v], a[v], PV_SINE)); break;
     case PV_UNDO_COS: NARROW(iv_trig_rev(z[v], a[v], PV_COSINE)); break;
+    case PV_UNDO_FUNCTION: flags = pv_function_reverse(at->op, z, a, b, vectors, flags); break;
     case PV_UNDO_SCALAR: flags.empty |= scalar_reverse(at->op, z, a, b, ~flags.empty); break;
 
     case PV_TRY:

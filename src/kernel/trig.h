@@ -154,12 +154,16 @@ PV_INLINE ivec tan_between(pv_reduced lo, pv_reduced hi) {
                 iv_div_one_sign(trig_at(hi, PV_SINE), trig_at(hi, PV_COSINE)).hi};
 }
 
-/* An upper bound on atan v. It is asin(v / sqrt(1 + v^2)), and beyond 1 it is atan(-1/v) + pi/2. */
+/* An upper bound on atan v for |v| <= 1, where it is asin(v / sqrt(1 + v^2)). */
+PV_INLINE vec vec_gentle_atan_above(vec v) {
+  const ivec w = iv_point(v);
+  return vec_asin_above(iv_unscale(w, iv_sqrt_positive(iv_add(iv_sqr(w), iv_set(1, 1)))).hi);
+}
+
+/* The same for any v. Beyond 1 it is atan(-1/v) + pi/2. */
 PV_INLINE vec vec_atan_above(vec v) {
   const mask steep = vec_lt(vec_set(1), vec_abs(v));
-  const ivec w = iv_point(vec_select(steep, -1.0 / v, v));
-  const vec arc =
-      vec_asin_above(iv_unscale(w, iv_sqrt_positive(iv_add(iv_sqr(w), iv_set(1, 1)))).hi);
+  const vec arc = vec_gentle_atan_above(vec_select(steep, -1.0 / v, v));
   return vec_select(steep, arc + vec_pi_times_above(vec_sign(v) * 0.5), arc);
 }
 

@@ -93,7 +93,7 @@ static int by_first(pv_dag *dag, int z) {
   case PV_ACOS:
     return negative(dag, over(dag, PV_ONE, root(dag, minus(dag, PV_ONE, square(dag, a)))));
   case PV_ATAN: return over(dag, PV_ONE, plus(dag, PV_ONE, square(dag, a)));
-  case PV_SINH: return root(dag, plus(dag, PV_ONE, square(dag, z))); /* cosh, kept in the lanes */
+  case PV_SINH: return pv_dag_unary(dag, PV_COSH, a);
   case PV_COSH: return pv_dag_unary(dag, PV_SINH, a);
   case PV_TANH: return minus(dag, PV_ONE, square(dag, z));
   case PV_ASINH: return over(dag, PV_ONE, root(dag, plus(dag, square(dag, a), PV_ONE)));

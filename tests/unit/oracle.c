@@ -66,6 +66,26 @@ static int angle(mpfi_ptr z, mpfi_srcptr y, mpfi_srcptr x) {
   return cut ? mpfi_interv_d(z, -INFINITY, INFINITY) : 0;
 }
 
+/* Of a monotone function of MPFR's. */
+static int between_ends(mpfi_ptr z, mpfi_srcptr x, int (*f)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t)) {
+  f(&z->left, f == mpfr_erfc ? &x->right : &x->left, MPFR_RNDD);
+  return f(&z->right, f == mpfr_erfc ? &x->left : &x->right, MPFR_RNDU);
+}
+
+static int cube_root(mpfi_ptr z, mpfi_srcptr x) { return between_ends(z, x, mpfr_cbrt); }
+static int error_function(mpfi_ptr z, mpfi_srcptr x) { return between_ends(z, x, mpfr_erf); }
+static int error_complement(mpfi_ptr z, mpfi_srcptr x) { return between_ends(z, x, mpfr_erfc); }
+
+static int hypotenuse(mpfi_ptr z, mpfi_srcptr x, mpfi_srcptr y) {
+  mpfi_t square;
+  mpfi_init2(square, ORACLE_BITS);
+  mpfi_sqr(square, x);
+  mpfi_sqr(z, y);
+  mpfi_add(z, z, square);
+  mpfi_clear(square);
+  return mpfi_sqrt(z, z);
+}
+
 /* clang-format off */
 const operation operations[] = {
   {"x + y", NULL, mpfi_add, NULL, 0, 1, 0},
@@ -101,19 +121,25 @@ const operation operations[] = {
   {"ceil(x)", round_up, NULL, NULL, 0, INFINITY, 0},
   {"min(x, y)", NULL, minimum, NULL, 0, 0, 0},
   {"max(x, y)", NULL, maximum, NULL, 0, 0, 0},
-  {"atan2(x, y)", NULL, angle, NULL, 0, INFINITY, 0},
+  {"atan2(x, y)", NULL, angle, NULL, 32, INFINITY, 0},
   {"tan(x)", mpfi_tan, NULL, NULL, 24, 24, 2},
   {"exp(x)", mpfi_exp, NULL, NULL, 6, 16, 0},
   {"ln(x)", mpfi_log, NULL, NULL, 16, 6, 0},
-  {"asin(x)", mpfi_asin, NULL, NULL, 0, 1, 0},
-  {"acos(x)", mpfi_acos, NULL, NULL, 0, 1, 0},
-  {"atan(x)", mpfi_atan, NULL, NULL, 0, 1, 0},
-  {"sinh(x)", mpfi_sinh, NULL, NULL, 24, 16, 1},
-  {"cosh(x)", mpfi_cosh, NULL, NULL, 0, 1, 0},
-  {"tanh(x)", mpfi_tanh, NULL, NULL, 0, 1, 0},
-  {"asinh(x)", mpfi_asinh, NULL, NULL, 0, 1, 0},
-  {"acosh(x)", mpfi_acosh, NULL, NULL, 0, 1, 0},
-  {"atanh(x)", mpfi_atanh, NULL, NULL, 0, 1, 0},
+  {"asin(x)", mpfi_asin, NULL, NULL, 24, 8, 0},
+  {"acos(x)", mpfi_acos, NULL, NULL, 24, 8, 0},
+  {"atan(x)", mpfi_atan, NULL, NULL, 32, 24, 0},
+  {"sinh(x)", mpfi_sinh, NULL, NULL, 24, 24, 0},
+  {"cosh(x)", mpfi_cosh, NULL, NULL, 8, 24, 0},
+  {"tanh(x)", mpfi_tanh, NULL, NULL, 24, 24, 0},
+  {"asinh(x)", mpfi_asinh, NULL, NULL, 24, 24, 0},
+  {"acosh(x)", mpfi_acosh, NULL, NULL, 24, 8, 0},
+  {"atanh(x)", mpfi_atanh, NULL, NULL, 24, 24, 0},
+  {"log10(x)", mpfi_log10, NULL, NULL, 24, 24, 0},
+  {"log2(x)", mpfi_log2, NULL, NULL, 24, 16, 0},
+  {"cbrt(x)", cube_root, NULL, NULL, 3, 3, 0},
+  {"hypot(x, y)", NULL, hypotenuse, NULL, 2, 3, 0},
+  {"erf(x)", error_function, NULL, NULL, 0, 2, 0},
+  {"erfc(x)", error_complement, NULL, NULL, 0, 2, 0},
 };
 /* clang-format on */
 

@@ -37,6 +37,7 @@ static operation operations[] = {
   UNARY(sqr), UNARY(sqrt), UNARY(abs), UNARY(sign), UNARY(floor), UNARY(ceil), UNARY(exp),
   UNARY(log), UNARY(sin), UNARY(cos), UNARY(tan), UNARY(asin), UNARY(acos), UNARY(atan),
   UNARY(sinh), UNARY(cosh), UNARY(tanh), UNARY(asinh), UNARY(acosh), UNARY(atanh),
+  UNARY(log2), UNARY(log10), UNARY(cbrt), FORWARD("hypot", "hypot(x, y)", "xy"),
   REVERSES(sqr), REVERSES(abs), REVERSES(sin), REVERSES(cos), REVERSES(tan), REVERSES(cosh),
   REVERSE("pownRev", "x^", "zn", 'x'), REVERSE("pownRevBin", "x^", "zxn", 'x'),
   REVERSE("mulRev", "x*y", "yz", 'x'), REVERSE("mulRevTen", "x*y", "yzx", 'x'),
