@@ -22,6 +22,7 @@ include src/compile/Makefile.inc
 include src/kernel/Makefile.inc
 include src/contract/Makefile.inc
 include src/project/Makefile.inc
+include src/settle/Makefile.inc
 include src/prune/Makefile.inc
 include src/search/Makefile.inc
 include src/cluster/Makefile.inc

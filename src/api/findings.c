@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "api/explanations.h"
+
 /* A longer list would bury the summary. The file has them all. */
 enum { MOST_LINES = 20, MOST_NAMES = 10, MOST_JSON_BOUNDS = 100000 };
 
@@ -70,4 +72,5 @@ void pv_print_findings(const pv_findings *findings, const pv_header *header, boo
     else
       print_lines(boxes, header->model, clusters, out);
   }
+  pv_print_explanations(findings, header, json, out);
 }

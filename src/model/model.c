@@ -121,6 +121,19 @@ int pv_model_candidates(const pv_model *model, bool exactly, int *candidates) {
   return count;
 }
 
+bool pv_model_unknowns(const pv_model *model, int *unknowns) {
+  for (const pv_constraint *c = model->constraints;
+       c != model->constraints + model->constraint_count; c++)
+    if (c->relation != PV_AT_MOST && c->guard != PV_NO_NODE) return false;
+  return pv_model_has_roots(model) && pv_model_candidates(model, false, unknowns) == model->e;
+}
+
+bool pv_model_is_uncertain(const pv_model *model) {
+  for (int i = 0; i < model->e; i++)
+    if (model->dag.nodes[model->residuals[i]].uncertain) return true;
+  return false;
+}
+
 bool pv_model_is_unbounded(const pv_model *model) {
   bool unbounded = false;
   for (int j = 0; j < model->n; j++)

@@ -155,6 +155,12 @@ bool pv_model_is_unbounded(const pv_model *model);
  * double counts as fixed. */
 int pv_model_candidates(const pv_model *model, bool exactly, int *candidates);
 
+/* The same for a square system. False unless it is one, with no condition among its equations. */
+bool pv_model_unknowns(const pv_model *model, int *unknowns);
+
+/* Whether some equation has an interval as a constant. */
+bool pv_model_is_uncertain(const pv_model *model);
+
 /* Whether its domain is one number, such as 0.1, up to the rounding of the ends. */
 static inline bool pv_variable_is_fixed(const pv_variable *v) {
   return isfinite(v->domain.lo) && isfinite(v->domain.hi) &&

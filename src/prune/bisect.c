@@ -1,12 +1,8 @@
 /* The stages that end a list: each box is split, or is narrow enough to be a boundary box. */
 #include "prune/stage.h"
 
-/* Roots at round numbers are common, and one on k cuts would be proved 2^k times. A cut at this
- * share of the width misses them, and leaves the halves about even. */
-#define OFF_CENTRE 0.4677
-
 /* Rounding up, x + 0 and 0 - x turn -0 into +0. */
-static void bisect_all(pv_batch *b, double cut) {
+static void bisect_all(pv_batch *b, double cut, bool counts_depth) {
   const size_t n = b->n, stride = b->boxes.stride;
   for (size_t i = 0; i < b->boxes.count; i++) {
     const double *from = b->boxes.cells + i;
@@ -15,7 +11,8 @@ static void bisect_all(pv_batch *b, double cut) {
       box[j] = 0.0 - from[2 * j * stride];
       box[n + j] = from[(2 * j + 1) * stride] + 0.0;
     }
-    const pv_splitting how = {b->plan, pv_state_of(pv_box_word(from, 2 * n * stride)), cut,
+    const pv_state state = pv_state_of(pv_box_word(from, 2 * n * stride));
+    const pv_splitting how = {b->plan, counts_depth ? pv_state_deeper(state) : state, cut,
                               b->hints[i], b->roles + i * n};
     pv_split(&how, b->outcome);
   }
@@ -24,12 +21,12 @@ static void bisect_all(pv_batch *b, double cut) {
 
 static void run_in_the_middle(pv_batch *b, void *own) {
   (void)own;
-  bisect_all(b, 0.5);
+  bisect_all(b, 0.5, false);
 }
 
 static void run_off_centre(pv_batch *b, void *own) {
   (void)own;
-  bisect_all(b, OFF_CENTRE);
+  bisect_all(b, PV_OFF_CENTRE, true);
 }
 
 PV_DECLARE_STAGE(pv_bisect_in_the_middle);

@@ -7,7 +7,7 @@
 #include "compile/tape.h"
 #include "model/settings.h"
 
-enum { PV_MAX_STAGES = 8 };
+enum { PV_MAX_STAGES = 16 };
 
 typedef struct {
   const pv_model *model;
@@ -46,14 +46,21 @@ bool pv_plan_root(const pv_plan *plan, pv_boxes *boxes, pv_error *error);
 typedef struct {
   int next; /* the variable at which round robin goes on */
   int level;
-  uint32_t proved_blocks; /* of a projection's cell: 24 bits */
+  union {
+    uint32_t proved_blocks; /* of a projection's cell: 24 bits */
+    uint32_t depth;         /* of a box that is searched for roots: its splits, modulo 256 */
+  };
 } pv_state;
 
 static inline uint64_t pv_state_word(pv_state s) {
   return (uint64_t)s.proved_blocks << 40 | (uint64_t)s.level << 32 | (uint32_t)s.next;
 }
 static inline pv_state pv_state_of(uint64_t word) {
-  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), (uint32_t)(word >> 40)};
+  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), {(uint32_t)(word >> 40)}};
+}
+static inline pv_state pv_state_deeper(pv_state s) {
+  s.depth = (s.depth + 1) & 0xff;
+  return s;
 }
 
 #endif

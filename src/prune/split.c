@@ -83,3 +83,10 @@ void pv_split(const pv_splitting *how, pv_outcome *outcome) {
     outcome->boxes[PV_BOUNDARY].count++;
   }
 }
+
+bool pv_split_along(const pv_splitting *how, int variable, pv_outcome *outcome) {
+  if (!bisect(how, variable, pv_outcome_next(outcome, PV_OPEN))) return false;
+  outcome->boxes[PV_OPEN].count += 2;
+  outcome->branches++;
+  return true;
+}

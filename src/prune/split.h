@@ -4,6 +4,10 @@
 
 #include "prune/plan.h"
 
+/* Roots at round numbers are common, and one on k cuts would be proved 2^k times. A cut at this
+ * share of the width misses them, and leaves the halves about even. */
+#define PV_OFF_CENTRE 0.4677
+
 /* What Prune makes of a batch. */
 typedef struct {
   pv_boxes boxes[PV_CLASSES];
@@ -18,7 +22,7 @@ static inline double *pv_outcome_next(const pv_outcome *outcome, pv_class kind) 
 /* What earlier stages have found out about a variable of one box, as bits. */
 enum {
   PV_SOLVED = 1,   /* Newton's method solves for it */
-  PV_DEFERRED = 2, /* and narrows it better than a split would */
+  PV_DEFERRED = 2, /* a split would not help: Newton's method narrows it, or constants blur it */
   PV_IDLE = 4      /* it no longer matters */
 };
 
@@ -48,5 +52,8 @@ static inline bool pv_is_wide(const pv_splitting *how, int j, double lo, double 
 /* Takes the bounds written at pv_outcome_next(outcome, PV_OPEN), and adds either the two halves of
  * that box or, if it is narrow enough, the box itself. The rounding mode must be upward. */
 void pv_split(const pv_splitting *how, pv_outcome *outcome);
+
+/* The same along one variable, however narrow. False if it has no halves. */
+bool pv_split_along(const pv_splitting *how, int variable, pv_outcome *outcome);
 
 #endif

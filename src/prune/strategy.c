@@ -7,6 +7,12 @@ PV_DECLARE_STAGE(pv_sharpen);
 PV_DECLARE_STAGE(pv_newton_published);
 PV_DECLARE_STAGE(pv_newton_guiding);
 PV_DECLARE_STAGE(pv_mean_value);
+PV_DECLARE_STAGE(pv_follow_chain);
+PV_DECLARE_STAGE(pv_refute_extremes);
+PV_DECLARE_STAGE(pv_refute_at_infinity);
+PV_DECLARE_STAGE(pv_try_below_eps);
+PV_DECLARE_STAGE(pv_prove_precisely);
+PV_DECLARE_STAGE(pv_mark_thick);
 PV_DECLARE_STAGE(pv_certify);
 PV_DECLARE_STAGE(pv_certify_and_mark_idle);
 PV_DECLARE_STAGE(pv_bisect_in_the_middle);
@@ -23,20 +29,27 @@ static const pv_stage_list paper = {.stages = {
 static const pv_stage_list auto_inequalities = {.implied = true, .stages = {
     &pv_hc4_quick,
     &pv_mean_value,
+    &pv_refute_at_infinity,
     &pv_certify_and_mark_idle,
     &pv_bisect_in_the_middle}};
 
 static const pv_stage_list auto_continuum = {.implied = true, .stages = {
     &pv_hc4_quick,
     &pv_newton_guiding,
+    &pv_refute_at_infinity,
     &pv_certify_and_mark_idle,
     &pv_bisect_in_the_middle}};
 
 static const pv_stage_list auto_roots = {.implied = true, .stages = {
     &pv_hc4_quick,
+    &pv_follow_chain,
     &pv_sharpen,
     &pv_newton_guiding,
+    &pv_refute_extremes,
+    &pv_try_below_eps,
+    &pv_prove_precisely,
     &pv_certify_and_mark_idle,
+    &pv_mark_thick,
     &pv_bisect_off_centre}};
 
 static const pv_stage_list projection = {.stages = {

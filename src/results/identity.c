@@ -39,7 +39,7 @@ static bool move_towards(const pv_model *model, const double *box, const double 
   return ambiguous;
 }
 
-static bool lies_in(const double *a, const double *b, int n) {
+bool pv_box_lies_in(const double *a, const double *b, int n) {
   for (int j = 0; j < n; j++)
     if (a[j] < b[j] || a[n + j] > b[n + j]) return false;
   return true;
@@ -87,7 +87,7 @@ pv_identity pv_identify(pv_identifier *d, const double *a, const double *b) {
   const bool ambiguous = move_towards(model, b, a, moved_b);
   if (!join(joined, a, moved_b, n, false)) return PV_OTHER_ROOT;
   move_towards(model, a, b, moved_a);
-  if (lies_in(moved_b, a, n) || lies_in(moved_a, b, n)) return PV_SAME_ROOT;
+  if (pv_box_lies_in(moved_b, a, n) || pv_box_lies_in(moved_a, b, n)) return PV_SAME_ROOT;
   join(joined, a, moved_b, n, true);
   if (prunes_to_one_root(d, joined) || proves(d, PV_AT_MOST_ONE, joined, NULL)) return PV_SAME_ROOT;
   join(joined, a, moved_b, n, false);

@@ -25,6 +25,9 @@ void pv_identifier_clear(pv_identifier *identifier);
 
 pv_identity pv_identify(pv_identifier *identifier, const double *a, const double *b);
 
+/* Whether box a is part of box b. */
+bool pv_box_lies_in(const double *a, const double *b, int n);
+
 /* Exceeds the error of moving a coordinate of this size by whole periods in floating point, where
  * the period is taken from the domain's ends as doubles. */
 static inline double pv_period_error(pv_interval domain, double size) {

@@ -90,6 +90,10 @@ static void set_key(const pv_model *model, double *key, const double *box, size_
   }
 }
 
+/* With more pairs of an inner and a boundary box than this, the end of a run does not compare them.
+ */
+enum { MOST_PAIRS = 1 << 26 };
+
 typedef struct {
   const double *box;
   int upper_seams; /* the periodic variables in which it reaches the upper end of the domain */
@@ -137,6 +141,21 @@ static void sift(pv_identifier *identifier, candidate *candidates, size_t count,
   }
 }
 
+/* The box of a root that constants widen may take in boundary boxes. All their solutions are then
+ * in an inner box, so to drop them loses nothing. */
+static void drop_covered(const pv_boxes *inner, pv_boxes *boundary) {
+  const size_t total = boundary->count;
+  if (inner->count * total > MOST_PAIRS) return;
+  boundary->count = 0;
+  for (size_t i = 0; i < total; i++) {
+    const double *box = pv_boxes_at(boundary, i);
+    bool covered = false;
+    for (size_t k = 0; k < inner->count && !covered; k++)
+      covered = pv_box_lies_in(box, pv_boxes_at(inner, k), inner->n);
+    if (!covered) memmove(pv_boxes_at(boundary, boundary->count++), box, pv_box_bytes(inner->n));
+  }
+}
+
 bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes *boxes,
                           pv_error *error) {
   const pv_boxes *inner = &boxes[PV_INNER];
@@ -161,6 +180,8 @@ bool pv_roots_deduplicate(const pv_plan *plan, const pv_kernel *kernel, pv_boxes
     const pv_boxes all = *inner;
     boxes[PV_INNER] = kept;
     kept = all;
+    if (plan->settings.strategy == PV_STRATEGY_AUTO && pv_model_is_uncertain(plan->model))
+      drop_covered(inner, &boxes[PV_BOUNDARY]);
   }
   pv_identifier_clear(&identifier);
   pv_boxes_clear(&keys);

@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "model/aspects.h"
+#include "model/redundant.h"
 #include "run/widths.h"
 #include "syntax/print.h"
 #include "syntax/read.h"
@@ -71,6 +72,7 @@ static bool can_have_aspects(pv_model *model, const pv_settings *settings, pv_er
 bool pv_request_settings(const pv_request *request, pv_model *model, pv_settings *settings,
                          pv_error *error) {
   *settings = with_given_options((pv_settings){0}, request, model);
+  if (!pv_model_adapt(model, settings, error)) return false;
   if (settings->aspects && !can_have_aspects(model, settings, error)) return false;
   const bool projection = settings->pave == PV_PAVE_PROJECTION;
   const double eps = projection ? pv_default_projection_eps(model) : pv_default_eps(model);
@@ -190,7 +192,7 @@ static char *declarations_of(const pv_model *model, pv_error *error) {
 static bool same_model(const pv_model *stored, const char *path, const pv_model *model,
                        pv_error *error) {
   char *old = declarations_of(stored, error), *wanted = declarations_of(model, error);
-  if (pv_ok(error) && strcmp(old, wanted) != 0)
+  if (pv_ok(error) && strcmp(old, wanted) != 0 && strcmp(stored->source, model->source) != 0)
     pv_error_set(error, PV_BAD_INPUT, "%s was made from a different model", path);
   free(old);
   free(wanted);

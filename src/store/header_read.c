@@ -1,5 +1,6 @@
 /* Reads a header of any format, and trusts none of it before it has matched its checksum. */
 #include "base/alloc.h"
+#include "model/redundant.h"
 #include "store/columns.h"
 #include "store/header.h"
 #include "syntax/read.h"
@@ -118,6 +119,7 @@ void pv_header_read(pv_header *header, const pv_hdf *file, bool with_statistics)
   if (!header->model) return;
   header->provisional = pv_hdf_has(file, "/", "provisional");
   read_settings(&header->settings, header->model->n, file);
+  if (pv_ok(file->error)) pv_model_adapt(header->model, &header->settings, file->error);
   for (int kind = 0; kind < PV_CLASSES; kind++) {
     const char *group = pv_group_of((pv_class)kind, header->model->n).path;
     pv_hdf_get(file, group, "count", H5T_NATIVE_UINT64, PV_SCALAR, &header->tally.counts[kind]);

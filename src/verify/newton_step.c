@@ -11,8 +11,8 @@
 /* Solving for weights again evens out their scales, at the cost of one more substitution. */
 enum { WEIGHT_ROUNDS = 3 };
 
-bool pv_square_init(pv_square *b, const pv_systems *systems, pv_error *error) {
-  const size_t e = (size_t)systems->most_residuals;
+bool pv_square_init(pv_square *b, const pv_systems *systems, int equations, pv_error *error) {
+  const size_t e = (size_t)equations;
   *b = (pv_square){.n = systems->reading->n,
                    .places = pv_alloc((size_t)systems->most_leaves, sizeof(int), error),
                    .solved = pv_alloc(e, sizeof(int), error),
@@ -33,7 +33,7 @@ void pv_square_clear(pv_square *b) {
 bool pv_square_start(pv_square *b, pv_workspace *w, const pv_system *s, const double *box) {
   b->system = s;
   b->box = box;
-  b->relative = false;
+  b->unit = PV_UNIT_ONE;
   pv_load_box(w, s, box, b->n);
   int count = 0;
   for (int j = 0; j < s->variable_count; j++) {
@@ -42,6 +42,16 @@ bool pv_square_start(pv_square *b, pv_workspace *w, const pv_system *s, const do
     if (b->places[j] >= 0) b->solved[b->places[j]] = j;
   }
   return count == s->count;
+}
+
+void pv_square_solve_for(pv_square *b, const pv_workspace *w, const pv_system *s,
+                         const int *variables) {
+  b->system = s;
+  for (int j = 0; j < s->variable_count; j++) {
+    b->places[j] = -1;
+    for (int k = 0; k < s->count; k++)
+      if (variables[k] == pv_leaf_variable(w, s, j)) b->places[j] = k, b->solved[k] = j;
+  }
 }
 
 pv_interval pv_square_bounds(const pv_square *b, const pv_workspace *w, int place) {
@@ -115,32 +125,40 @@ bool pv_square_is_dominant(pv_square *b, pv_workspace *w) {
 
 /* The power of two that is the unit of the solved variable in one place. */
 static int unit_of(const pv_square *b, const pv_workspace *w, size_t place) {
-  if (!b->relative) return 0;
+  if (b->unit == PV_UNIT_ONE) return 0;
   const pv_interval x = pv_square_bounds(b, w, (int)place);
-  return x.lo == 0 && x.hi == 0 ? 0 : ilogb(fmax(-x.lo, x.hi));
+  const bool zero = b->unit == PV_UNIT_SIZE ? x.lo == 0 && x.hi == 0 : x.lo <= 0 && x.hi >= 0;
+  return zero ? 0 : ilogb(fmax(-x.lo, x.hi));
 }
 
-/* The equations are scaled first, so that their units cannot make the inverse overflow. */
-static bool precondition(pv_square *b, const pv_workspace *w) {
+/* The middle of a partial, in the unit of its variable, as a fraction and a power of two. */
+static double middle_of(const pv_square *b, pv_workspace *w, const pv_partial *p, int *power) {
+  long exponent;
+  mpfi_mid(&w->term->left, w->of[p->node]);
+  const double fraction = mpfr_get_d_2exp(&exponent, &w->term->left, MPFR_RNDN);
+  *power = (int)exponent + unit_of(b, w, (size_t)b->places[p->variable]);
+  return fraction;
+}
+
+/* The equations are scaled first, so that neither they nor the inverse overflow. */
+static bool precondition(pv_square *b, pv_workspace *w) {
   const pv_system *s = b->system;
+  const pv_partial *end = s->partials + s->partial_count;
   const size_t e = (size_t)s->count;
-  memset(b->matrix, 0, e * e * sizeof *b->matrix);
-  for (const pv_partial *p = s->partials; p != s->partials + s->partial_count; p++) {
+  int power;
+  for (size_t i = 0; i < e; i++) b->shifts[i] = INT_MAX;
+  for (const pv_partial *p = s->partials; p != end; p++) {
     if (b->places[p->variable] < 0) continue;
-    const pv_interval range = pv_precise_enclose(w->of[p->node]);
-    if (isinf(range.lo) || isinf(range.hi)) return false;
-    b->matrix[(size_t)p->equation * e + (size_t)b->places[p->variable]] =
-        range.lo / 2 + range.hi / 2;
+    if (!mpfi_bounded_p(w->of[p->node])) return false;
+    if (middle_of(b, w, p, &power) != 0 && -power < b->shifts[p->equation])
+      b->shifts[p->equation] = -power;
   }
-  for (size_t i = 0; i < e; i++) {
-    double *row = b->matrix + i * e;
-    int largest = INT_MIN;
-    for (size_t c = 0; c < e; c++)
-      if (row[c] != 0 && ilogb(row[c]) + unit_of(b, w, c) > largest)
-        largest = ilogb(row[c]) + unit_of(b, w, c);
-    if (largest == INT_MIN) return false;
-    b->shifts[i] = -largest;
-    for (size_t c = 0; c < e; c++) row[c] = ldexp(row[c], unit_of(b, w, c) - largest);
+  memset(b->matrix, 0, e * e * sizeof *b->matrix);
+  for (const pv_partial *p = s->partials; p != end; p++) {
+    if (b->places[p->variable] < 0) continue;
+    const double fraction = middle_of(b, w, p, &power);
+    b->matrix[(size_t)p->equation * e + (size_t)b->places[p->variable]] =
+        scalbln(fraction, (long)power + b->shifts[p->equation]);
   }
   return pv_square_invert(b);
 }

@@ -5,8 +5,11 @@
 
 #include "verify/workspace.h"
 
+/* What each solved variable is measured by: 1, its size in the box, or that unless it may be 0. */
+typedef enum { PV_UNIT_ONE, PV_UNIT_SIZE, PV_UNIT_SIZE_OFF_ZERO } pv_unit;
+
 /* A block with the solved variables that one box gives it, which make it a square system. It has
- * room for the matrices of any block. */
+ * room for the matrices of so many equations as it was made for. */
 typedef struct {
   const pv_system *system;
   const double *box;
@@ -15,17 +18,22 @@ typedef struct {
   int *solved; /* for each place, the variable of the block */
   double *matrix, *inverse, *weights;
   int *shifts;    /* for each equation, the power of two that brings its partials near 1 */
-  bool relative;  /* each solved variable is measured by its size in the box; at first false */
+  pv_unit unit;   /* at first PV_UNIT_ONE */
   size_t *pivots; /* for each row of the inverse, the place that it solves for */
 } pv_square;
 
 /* Clear the block after a failure too. */
-bool pv_square_init(pv_square *block, const pv_systems *systems, pv_error *error);
+bool pv_square_init(pv_square *block, const pv_systems *systems, int equations, pv_error *error);
 void pv_square_clear(pv_square *block);
 
 /* Takes up a system and a box, which becomes the current piece. False unless the box's flags give
  * the system as many solved variables as it has equations. */
 bool pv_square_start(pv_square *block, pv_workspace *w, const pv_system *s, const double *box);
+
+/* Takes up a system with these variables of the model as the solved ones, one for each equation.
+ * The box and the current piece stay. */
+void pv_square_solve_for(pv_square *block, const pv_workspace *w, const pv_system *s,
+                         const int *variables);
 
 /* The box's bounds of the solved variable in one place. */
 pv_interval pv_square_bounds(const pv_square *block, const pv_workspace *w, int place);

@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "base/boxes.h"
+#include "verify/chain.h"
 #include "verify/sheet.h"
 #include "verify/sign.h"
 #include "verify/witness.h"
@@ -20,7 +21,7 @@ struct pv_recheck {
   const pv_model *model;
   int bits;
   pv_systems systems;
-  pv_square block;
+  pv_square block, link;
   pv_witness witness;
   pv_workspace levels[LEVELS];
 };
@@ -39,6 +40,7 @@ void pv_recheck_free(pv_recheck *r) {
   for (int i = 0; i < LEVELS; i++) pv_workspace_clear(&r->levels[i]);
   pv_witness_clear(&r->witness);
   pv_square_clear(&r->block);
+  pv_square_clear(&r->link);
   pv_systems_clear(&r->systems);
   free(r);
 }
@@ -46,12 +48,17 @@ void pv_recheck_free(pv_recheck *r) {
 /* The workspace of a level, or NULL after a failure. Memory is taken when it is first needed. */
 static pv_workspace *enter_level(pv_recheck *r, int level, pv_error *error) {
   pv_workspace *w = &r->levels[level];
-  if (!r->block.places && !pv_square_init(&r->block, &r->systems, error))
-    pv_square_clear(&r->block);
   if (!w->dag && !pv_workspace_init(w, &r->systems, r->bits << 2 * level, error))
     pv_workspace_clear(w);
   w->error = error;
   return pv_ok(error) ? w : NULL;
+}
+
+/* Likewise for the matrices of so many equations. */
+static bool make_room(pv_recheck *r, pv_square *square, int equations, pv_error *error) {
+  if (!square->places && !pv_square_init(square, &r->systems, equations, error))
+    pv_square_clear(square);
+  return pv_ok(error);
 }
 
 /* The form of a box */
@@ -109,14 +116,14 @@ static finding prove_inequality(pv_recheck *r, pv_workspace *w, const pv_system 
                "an inequality fails in it");
 }
 
+static const char outside[] = "the solutions lie outside it";
 static const finding ill_fitting = {PV_REFUTED, "its solved variables do not fit its equations"};
 
 static finding prove_sheet(pv_recheck *r, pv_workspace *w, const pv_system *s, const double *box) {
   if (!pv_square_start(&r->block, w, s, box)) return ill_fitting;
   if (!pv_prove_at_most_one(&r->block, w))
     return (finding){PV_UNSURE, "its solutions could not be proved unique"};
-  return found(pv_prove_sheet(&r->block, w), "its solutions could not be proved to exist",
-               "the solutions lie outside it");
+  return found(pv_prove_sheet(&r->block, w), "its solutions could not be proved to exist", outside);
 }
 
 static finding prove_witness(pv_recheck *r, pv_workspace *w, const pv_system *s,
@@ -142,6 +149,17 @@ static const char *prove_each(pv_recheck *r, proof *prove, const pv_system *syst
   return NULL;
 }
 
+static pv_verdict follow_chain(pv_recheck *r, const double *box, pv_error *error) {
+  pv_verdict verdict = PV_UNSURE;
+  if (!pv_chain_fits(&r->systems, box) || !make_room(r, &r->link, r->systems.most_in_a_link, error))
+    return verdict;
+  for (int level = 0; level < LEVELS && verdict == PV_UNSURE; level++) {
+    pv_workspace *w = enter_level(r, level, error);
+    if (w) verdict = pv_prove_chain(&r->link, w, &r->systems, box);
+  }
+  return verdict;
+}
+
 /* The box is proved if each inequality holds on all of it, and each block of equations has its
  * solutions in it. No two blocks share a solved variable, so their solutions together solve all. */
 static const char *judge(pv_recheck *r, const double *box, bool cell, pv_error *error) {
@@ -149,10 +167,13 @@ static const char *judge(pv_recheck *r, const double *box, bool cell, pv_error *
   const char *fault = check_form(r->model, box, cell);
   if (!fault)
     fault = prove_each(r, prove_inequality, s->inequalities, s->inequality_count, box, error);
-  if (!fault)
-    fault =
-        prove_each(r, cell ? prove_witness : prove_sheet, s->blocks, s->block_count, box, error);
-  return fault;
+  if (fault) return fault;
+  const pv_verdict verdict = cell ? PV_UNSURE : follow_chain(r, box, error);
+  if (verdict != PV_UNSURE) return verdict == PV_PROVED ? NULL : outside;
+  return make_room(r, &r->block, s->most_residuals, error)
+             ? prove_each(r, cell ? prove_witness : prove_sheet, s->blocks, s->block_count, box,
+                          error)
+             : NULL;
 }
 
 const char *pv_recheck_box(pv_recheck *r, const double *box, pv_error *error) {
@@ -172,7 +193,7 @@ bool pv_recheck_roots(pv_recheck *r, pv_root_claim claim, const double *box, con
                       pv_error *error) {
   if (r->systems.most_residuals > MOST_ROOT_EQUATIONS) return false;
   pv_workspace *w = enter_level(r, 0, error);
-  if (!w) return false;
+  if (!w || !make_room(r, &r->block, r->systems.most_residuals, error)) return false;
   for (int i = 0; i < r->systems.block_count; i++) {
     if (!pv_square_start(&r->block, w, &r->systems.blocks[i], box)) return false;
     w->pieces = MOST_ROOT_PIECES;

@@ -6,6 +6,9 @@
  * some cuts, and waste steps on the pieces that need one. */
 enum { MOST_STEPS = 40, MOST_STALLS = 3 };
 
+/* Narrowing a root ends after as many steps as would use up the precision at this rate. */
+enum { LEAST_BITS_IN_A_STEP = 32 };
+
 /* An image grows by an eighth of its width each way. More makes room for the next image, and
  * widens the Jacobian. */
 enum { INFLATION_SHIFT = 3 };
@@ -14,9 +17,11 @@ enum { INFLATION_SHIFT = 3 };
  * The block keeps the measure that works. */
 bool pv_prove_at_most_one(pv_square *b, pv_workspace *w) {
   bool within;
-  if (pv_newton_step(b, w, false, &within)) return true;
-  b->relative = true;
-  return pv_newton_step(b, w, false, &within);
+  for (int unit = PV_UNIT_ONE; unit <= PV_UNIT_SIZE_OFF_ZERO; unit++) {
+    b->unit = (pv_unit)unit;
+    if (pv_newton_step(b, w, false, &within)) return true;
+  }
+  return false;
 }
 
 static bool is_under_half(pv_workspace *w, mpfi_srcptr image, mpfi_srcptr before) {
@@ -76,6 +81,27 @@ static pv_verdict has_solutions(pv_workspace *w, void *context, int turn, int de
 }
 
 pv_verdict pv_prove_sheet(pv_square *b, pv_workspace *w) { return has_solutions(w, b, 0, 0); }
+
+/* Each image holds the zero. The preconditioner is in doubles, so a step gains some 50 bits. */
+static void tighten(pv_square *b, pv_workspace *w) {
+  bool within, shrank = true;
+  for (long steps = MOST_STEPS + mpfi_get_prec(w->sum) / LEAST_BITS_IN_A_STEP; steps-- > 0;) {
+    for (int k = 0; k < b->system->count; k++) {
+      mpfi_ptr image = w->offsets[b->solved[k]], x = pv_leaf(w, b->system, b->solved[k]);
+      shrank |= is_under_half(w, image, x);
+      pv_precise_meet(x, image);
+    }
+    if (!shrank || !pv_newton_step(b, w, false, &within)) return;
+    shrank = false;
+  }
+}
+
+pv_verdict pv_enclose_root(pv_square *b, pv_workspace *w, bool tight) {
+  pv_verdict verdict = follow_images(b, w);
+  if (verdict == PV_UNSURE && has_exact_solution(b, w)) verdict = PV_PROVED;
+  if (verdict == PV_PROVED && tight) tighten(b, w);
+  return verdict;
+}
 
 typedef struct {
   pv_square *block;

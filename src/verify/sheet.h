@@ -16,4 +16,8 @@ pv_verdict pv_prove_sheet(pv_square *block, pv_workspace *w);
  * that there is no solution. */
 pv_verdict pv_prove_confined(pv_square *block, pv_workspace *w, const double *other);
 
+/* As pv_prove_sheet, but without cutting. With `tight`, a proof leaves the solved variables as
+ * narrow around the solution as the precision allows. */
+pv_verdict pv_enclose_root(pv_square *block, pv_workspace *w, bool tight);
+
 #endif

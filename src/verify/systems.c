@@ -151,6 +151,32 @@ static void build_blocks(builder *b, const pv_model *model) {
   free(leaders);
 }
 
+static void build_links(builder *b, const int *constraints, int *members) {
+  pv_systems *s = b->systems;
+  s->links = pv_alloc((size_t)s->form.block_count, sizeof(pv_system), b->error);
+  for (int i = 0; s->links && i < s->form.block_count && pv_ok(b->error); i++) {
+    const int first = s->form.starts[i], count = s->form.starts[i + 1] - first;
+    for (int k = 0; k < count; k++) members[k] = constraints[s->form.equations[first + k]];
+    qsort(members, (size_t)count, sizeof(int), ascending);
+    build(b, &s->links[i], members, count);
+    if (count > s->most_in_a_link) s->most_in_a_link = count;
+  }
+}
+
+static void build_chain(builder *b, const pv_model *model) {
+  int *unknowns = pv_alloc((size_t)model->n + 2 * (size_t)model->e, sizeof(int), b->error);
+  if (unknowns && pv_model_unknowns(model, unknowns)) {
+    int *constraints = unknowns + model->n, *residuals = constraints + model->e;
+    for (int i = 0, k = 0; i < model->constraint_count; i++)
+      if (model->constraints[i].relation != PV_AT_MOST)
+        constraints[k] = i, residuals[k++] = b->residuals[i];
+    if (pv_triangular_init(&b->systems->form, b->dag, model->n, residuals, unknowns, model->e,
+                           b->error))
+      build_links(b, constraints, residuals);
+  }
+  free(unknowns);
+}
+
 static void differentiate(builder *b, pv_model *reading) {
   const pv_constraint *constraints = reading->constraints;
   reading->dag.max_bytes = SIZE_MAX;
@@ -184,6 +210,7 @@ bool pv_systems_init(pv_systems *systems, const pv_model *model, pv_error *error
     if (model->constraints[i].relation == PV_AT_MOST)
       build(&b, &systems->inequalities[systems->inequality_count++], &i, 1);
   if (ready && pv_ok(error)) build_blocks(&b, model);
+  if (ready && pv_ok(error)) build_chain(&b, model);
   void *parts[] = {b.residuals, b.partials, b.starts, b.found, b.seen, b.places};
   for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
   return pv_ok(error);
@@ -200,6 +227,8 @@ static void free_all(pv_system *list, int count) {
 void pv_systems_clear(pv_systems *systems) {
   free_all(systems->inequalities, systems->inequality_count);
   free_all(systems->blocks, systems->block_count);
+  free_all(systems->links, systems->links ? systems->form.block_count : 0);
+  pv_triangular_clear(&systems->form);
   pv_model_free(systems->reading);
   *systems = (pv_systems){0};
 }

@@ -1,9 +1,12 @@
 /* A model's constraints, sorted into systems that can be proved one at a time: each inequality by
- * itself, and the equations in blocks that share no variable which could be solved for. */
+ * itself, and the equations in blocks that share no variable which could be solved for. The
+ * equations of a square system are also sorted into a chain, whose links are the blocks of its
+ * triangular form. */
 #ifndef PV_VERIFY_SYSTEMS_H
 #define PV_VERIFY_SYSTEMS_H
 
 #include "model/model.h"
+#include "model/triangular.h"
 
 /* Some residuals, each a constraint's left side less its right, and what they are made of. */
 typedef struct {
@@ -22,6 +25,9 @@ typedef struct {
   pv_system *inequalities, *blocks;
   int inequality_count, block_count;
   int most_residuals, most_leaves; /* in any one system */
+  pv_triangular form;              /* it has no blocks if there is no chain */
+  pv_system *links;
+  int most_in_a_link; /* residuals */
 } pv_systems;
 
 /* Clear the systems after a failure too. */

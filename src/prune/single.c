@@ -1,0 +1,40 @@
+#include "prune/single.h"
+
+/* Rounding up, x + 0 and 0 - x turn -0 into +0. */
+void pv_batch_visit(pv_batch *b, pv_interval *sides, pv_visitor *visit, void *own) {
+  pv_pool *pool = &b->boxes;
+  const size_t n = b->n, total = pool->count, stride = pool->stride;
+  pool->count = 0;
+  for (size_t column = 0; column < total; column++) {
+    const double *from = pool->cells + column;
+    for (size_t j = 0; j < n; j++)
+      sides[j] = (pv_interval){0.0 - from[2 * j * stride], from[(2 * j + 1) * stride] + 0.0};
+    const uint64_t state = pv_box_word(from, 2 * n * stride);
+    if (!visit(&(pv_single){b, column, sides, pv_state_of(state)}, own)) continue;
+    b->hints[pool->count] = b->hints[column];
+    memmove(b->roles + pool->count * n, b->roles + column * n, n);
+    double *to = pool->cells + pool->count++;
+    for (size_t j = 0; j < n; j++)
+      to[2 * j * stride] = -sides[j].lo, to[(2 * j + 1) * stride] = sides[j].hi;
+    memcpy(to + 2 * n * stride, &state, sizeof state);
+  }
+}
+
+bool pv_single_is_narrow(const pv_single *box) {
+  const pv_splitting how = {.plan = box->batch->plan, .state = box->state};
+  for (int j = 0; j < (int)box->batch->n; j++)
+    if (pv_is_wide(&how, j, box->sides[j].lo, box->sides[j].hi) &&
+        box->sides[j].hi > nextafter(box->sides[j].lo, INFINITY))
+      return false;
+  return true;
+}
+
+bool pv_single_split(const pv_single *box, int variable) {
+  const pv_batch *b = box->batch;
+  double *record = pv_outcome_next(b->outcome, PV_OPEN);
+  for (size_t j = 0; j < b->n; j++)
+    record[j] = box->sides[j].lo + 0.0, record[b->n + j] = box->sides[j].hi + 0.0;
+  const pv_splitting how = {
+      .plan = b->plan, .state = pv_state_deeper(box->state), .cut = PV_OFF_CENTRE};
+  return pv_split_along(&how, variable, b->outcome);
+}

@@ -1,0 +1,29 @@
+/* For the stages that take boxes one at a time, and only those few that the others cannot decide.
+ * Compiled once for each instruction set. */
+#ifndef PV_PRUNE_SINGLE_H
+#define PV_PRUNE_SINGLE_H
+
+#include "prune/stage.h"
+
+/* One box of a batch. */
+typedef struct {
+  pv_batch *batch;
+  size_t column;
+  pv_interval *sides;
+  pv_state state;
+} pv_single;
+
+/* Returns whether the box stays in the batch, with the sides that it then has. */
+typedef bool pv_visitor(const pv_single *box, void *own);
+
+/* Visits each box. `sides` has room for one. Those that stay keep their hints. */
+void pv_batch_visit(pv_batch *batch, pv_interval *sides, pv_visitor *visit, void *own)
+    PV_PER_ISA(pv_batch_visit);
+
+/* Whether no variable is wider than its tolerance, so that it would not be split. */
+bool pv_single_is_narrow(const pv_single *box) PV_PER_ISA(pv_single_is_narrow);
+
+/* Adds its halves to the open boxes, whatever the tolerance. False if that side has none. */
+bool pv_single_split(const pv_single *box, int variable) PV_PER_ISA(pv_single_split);
+
+#endif

@@ -1,0 +1,85 @@
+/* No link has an unknown of a later one. So if the first has exactly one solution in the box, every
+ * solution of the system has those coordinates, and the next link need only be solved for them.
+ * They stay in the workspace, enclosed as tightly as its precision allows. */
+#include "verify/chain.h"
+
+#include "base/alloc.h"
+#include "base/boxes.h"
+#include "model/redundant.h"
+#include "verify/sheet.h"
+
+bool pv_chain_fits(const pv_systems *systems, const double *box) {
+  const pv_triangular *form = &systems->form;
+  bool fits = form->block_count > 0;
+  for (int k = 0; fits && k < form->starts[form->block_count]; k++)
+    fits = pv_box_bit(box, systems->reading->n, form->variables[k]);
+  return fits;
+}
+
+/* The link less its redundant equations, in lists that have room for all. */
+static void leave_out(pv_system *rest, const pv_system *link, const bool *redundant) {
+  rest->count = 0;
+  rest->partial_count = 0;
+  const pv_partial *p = link->partials;
+  for (int i = 0; i < link->count; i++) {
+    for (; p != link->partials + link->partial_count && p->equation == i; p++)
+      if (!redundant[i])
+        rest->partials[rest->partial_count++] = (pv_partial){rest->count, p->variable, p->node};
+    if (!redundant[i]) rest->residuals[rest->count++] = link->residuals[i];
+  }
+}
+
+/* Where the box is flat, no Newton step can take it into itself unless the arithmetic is exact. But
+ * with the flat sides put in as numbers, some equations may follow from the others, all being
+ * defined on the box. Then it is enough to solve the others for the remaining unknowns. */
+static pv_verdict prove_on_flat_sides(pv_square *b, pv_workspace *w, const int *unknowns,
+                                      const double *flat, bool tight) {
+  const pv_system *link = b->system;
+  pv_system rest = *link;
+  rest.residuals = pv_alloc((size_t)link->count, sizeof(int), w->error);
+  rest.partials = pv_alloc(link->partial_count, sizeof(pv_partial), w->error);
+  int *remaining = pv_alloc((size_t)link->count, sizeof(int), w->error), count = 0;
+  bool *redundant = pv_alloc((size_t)link->count, sizeof(bool), w->error);
+  for (int k = 0; remaining && k < link->count; k++)
+    if (isnan(flat[unknowns[k]])) remaining[count++] = unknowns[k];
+  pv_verdict verdict = PV_UNSURE;
+  if (pv_ok(w->error) && pv_mark_redundant(w->dag, link->residuals, link->count, flat, redundant,
+                                           w->error) == link->count - count) {
+    leave_out(&rest, link, redundant);
+    pv_square_solve_for(b, w, &rest, remaining);
+    verdict = !count                       ? PV_PROVED
+              : pv_prove_at_most_one(b, w) ? pv_enclose_root(b, w, tight)
+                                           : PV_UNSURE;
+    pv_square_solve_for(b, w, link, unknowns);
+  }
+  void *parts[] = {rest.residuals, rest.partials, remaining, redundant};
+  for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
+  return verdict;
+}
+
+static pv_verdict prove_link(pv_square *b, pv_workspace *w, const pv_system *link,
+                             const int *unknowns, const double *flat, bool tight) {
+  pv_square_solve_for(b, w, link, unknowns);
+  if (!pv_prove_at_most_one(b, w)) return PV_UNSURE;
+  bool some_flat = false;
+  for (int k = 0; k < link->count; k++) some_flat |= !isnan(flat[unknowns[k]]);
+  const pv_verdict verdict =
+      some_flat ? prove_on_flat_sides(b, w, unknowns, flat, tight) : PV_UNSURE;
+  return verdict == PV_UNSURE ? pv_enclose_root(b, w, tight) : verdict;
+}
+
+pv_verdict pv_prove_chain(pv_square *b, pv_workspace *w, const pv_systems *systems,
+                          const double *box) {
+  const pv_triangular *form = &systems->form;
+  double *flat = pv_alloc((size_t)b->n, sizeof(double), w->error);
+  if (!flat) return PV_UNSURE;
+  for (int j = 0; j < b->n; j++) flat[j] = box[j] == box[b->n + j] ? box[j] : NAN;
+  for (int i = 0; i < form->block_count; i++) pv_load_box(w, &systems->links[i], box, b->n);
+  b->box = box;
+  pv_verdict verdict = PV_PROVED;
+  for (int i = 0; i < form->block_count && verdict == PV_PROVED; i++)
+    verdict = prove_link(b, w, &systems->links[i], form->variables + form->starts[i], flat,
+                         i + 1 < form->block_count);
+  free(flat);
+  return verdict;
+}
