@@ -91,6 +91,7 @@ static bool is_number(const pv_polynomial *p) {
 }
 
 static int atom_of(int node, bool reciprocal) { return 2 * node + reciprocal + 1; }
+static int node_of(int atom) { return (atom - 1) / 2; }
 
 /* Appends a double times one atom, or times none if that is 0. */
 static void append_double(pv_algebra *s, pv_polynomial *p, int atom, double finite) {
@@ -235,14 +236,56 @@ static pv_polynomial expand(pv_algebra *s, int node, int depth) {
 
 pv_polynomial pv_polynomial_of(pv_algebra *s, int node) { return expand(s, node, 0); }
 
-void pv_polynomial_cancel(pv_algebra *s, pv_polynomial *p, const pv_polynomial *pivot) {
-  mpq_t factor;
-  mpq_init(factor);
-  mpq_div(factor, p->terms->coefficient, pivot->terms->coefficient);
-  mpq_neg(factor, factor);
+/* Takes one atom out of a list. False if it is not there. */
+static bool take_atom(int *atoms, int atom) {
+  int i = 0;
+  while (i < PV_MAX_DEGREE && atoms[i] != atom) i++;
+  if (i == PV_MAX_DEGREE) return false;
+  memmove(atoms + i, atoms + i + 1, (size_t)(PV_MAX_DEGREE - 1 - i) * sizeof *atoms);
+  atoms[PV_MAX_DEGREE - 1] = 0;
+  return true;
+}
+
+/* To multiply all terms by the same atoms keeps them in order. */
+bool pv_polynomial_cancel(pv_algebra *s, pv_polynomial *p, const pv_polynomial *pivot) {
+  pv_term quotient = *p->terms;
+  for (int i = degree_of(pivot->terms->atoms); i-- > 0;)
+    take_atom(quotient.atoms, pivot->terms->atoms[i]);
   for (size_t i = 0; i < pivot->count; i++)
-    append(s, p, pivot->terms[i].atoms, pivot->terms[i].coefficient, factor);
+    if (degree_of(pivot->terms[i].atoms) + degree_of(quotient.atoms) > PV_MAX_DEGREE) return false;
+  mpq_init(quotient.coefficient);
+  mpq_div(quotient.coefficient, p->terms->coefficient, pivot->terms->coefficient);
+  mpq_neg(quotient.coefficient, quotient.coefficient);
+  for (size_t i = 0; i < pivot->count; i++) {
+    int atoms[PV_MAX_DEGREE] = {0};
+    join_atoms(atoms, pivot->terms[i].atoms, quotient.atoms);
+    append(s, p, atoms, pivot->terms[i].coefficient, quotient.coefficient);
+  }
   s->budget -= (long)p->count;
   gather_like_terms(p);
-  mpq_clear(factor);
+  mpq_clear(quotient.coefficient);
+  return true;
+}
+
+void pv_term_drop_constants(const pv_dag *dag, pv_term *term) {
+  for (int i = degree_of(term->atoms); i-- > 0;)
+    if (pv_dag_is_constant(dag, node_of(term->atoms[i]))) take_atom(term->atoms, term->atoms[i]);
+}
+
+static bool divides_all(const pv_polynomial *p, int atom) {
+  bool all = true;
+  for (size_t k = 0; k < p->count && all; k++) {
+    pv_term term = p->terms[k];
+    all = take_atom(term.atoms, atom);
+  }
+  return all;
+}
+
+void pv_polynomial_drop_content(const pv_dag *dag, pv_polynomial *p) {
+  for (int i = p->count ? degree_of(p->terms->atoms) : 0; i-- > 0;) {
+    const int atom = p->terms->atoms[i];
+    if (pv_dag_is_constant(dag, node_of(atom)) && pv_dag_sign(dag, node_of(atom)) &&
+        divides_all(p, atom))
+      for (size_t k = 0; k < p->count; k++) take_atom(p->terms[k].atoms, atom);
+  }
 }

@@ -32,8 +32,15 @@ typedef struct {
 /* After a failure the results of these two mean nothing, but must still be cleared. */
 pv_polynomial pv_polynomial_of(pv_algebra *algebra, int node);
 
-/* Subtracts the multiple of `pivot` that cancels the first term of p, which both must share. */
-void pv_polynomial_cancel(pv_algebra *algebra, pv_polynomial *p, const pv_polynomial *pivot);
+/* Subtracts the multiple of `pivot` that cancels the first term of p, which must have all atoms of
+ * the pivot's. False, with p as it was, if the degree would be too high. */
+bool pv_polynomial_cancel(pv_algebra *algebra, pv_polynomial *p, const pv_polynomial *pivot);
+
+/* Takes out the atoms that are constants, such as pi. */
+void pv_term_drop_constants(const pv_dag *dag, pv_term *term);
+
+/* Divides p by the constant atoms that all its terms have, and that are certainly not 0. */
+void pv_polynomial_drop_content(const pv_dag *dag, pv_polynomial *p);
 
 void pv_polynomial_clear(pv_polynomial *p);
 

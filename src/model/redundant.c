@@ -13,8 +13,12 @@ enum { WORK_FOR_ONE = 1 << 15, WORK_FOR_ALL = 1 << 17, WORK_PER_EQUATION = 400 }
 typedef struct {
   pv_polynomial *rows; /* one for each residual; those in the index are the rows */
   pv_table index;
-  const pv_term *sought;
 } echelon;
+
+typedef struct {
+  const pv_polynomial *rows;
+  const pv_term *sought;
+} query;
 
 static uint64_t hash_of(const pv_term *term) {
   uint64_t hash = 0;
@@ -23,19 +27,28 @@ static uint64_t hash_of(const pv_term *term) {
 }
 
 static bool starts_alike(const void *key, int row) {
-  const echelon *e = key;
-  return memcmp(e->rows[row].terms->atoms, e->sought->atoms, sizeof e->sought->atoms) == 0;
+  const query *q = key;
+  return memcmp(q->rows[row].terms->atoms, q->sought->atoms, sizeof q->sought->atoms) == 0;
 }
 
-/* Cancels first terms with the rows, and makes a row of what is left. True if nothing is. */
+static int row_starting_with(const echelon *e, const pv_term *term) {
+  return pv_table_find(&e->index, hash_of(term), starts_alike, &(query){e->rows, term});
+}
+
+/* Cancels first terms with constant multiples of the rows, and makes a row of what is left. True if
+ * nothing is. */
 static bool reduces_to_zero(echelon *e, pv_algebra *algebra, int row) {
   pv_polynomial *p = &e->rows[row];
   while (p->count && pv_ok(algebra->error)) {
-    e->sought = p->terms;
-    const int pivot = pv_table_find(&e->index, hash_of(p->terms), starts_alike, e);
+    pv_polynomial_drop_content(algebra->dag, p);
+    pv_term bare = *p->terms;
+    pv_term_drop_constants(algebra->dag, &bare);
+    int pivot = row_starting_with(e, p->terms);
+    if (pivot < 0) pivot = row_starting_with(e, &bare);
     if (pivot < 0) pv_table_add(&e->index, hash_of(p->terms), row, algebra->error);
-    if (pivot < 0 || algebra->budget <= -WORK_FOR_ONE) return false;
-    pv_polynomial_cancel(algebra, p, &e->rows[pivot]);
+    if (pivot < 0 || algebra->budget <= -WORK_FOR_ONE ||
+        !pv_polynomial_cancel(algebra, p, &e->rows[pivot]))
+      return false;
   }
   return pv_ok(algebra->error);
 }

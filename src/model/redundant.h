@@ -4,7 +4,7 @@
 
 #include "model/settings.h"
 
-/* Marks residuals that are sums of rational multiples of the earlier, unmarked ones, wherever all
+/* Marks residuals that are sums of constant multiples of the earlier, unmarked ones, wherever all
  * are defined; the empty sum counts. Returns how many. `values` is NULL, or has for each variable a
  * value that is put in for it, or NaN. The effort is limited, so some may go unmarked. */
 int pv_mark_redundant(const pv_dag *dag, const int *residuals, int count, const double *values,

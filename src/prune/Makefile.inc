@@ -5,4 +5,5 @@ libpavior_a_SOURCES += \
 LANE_SOURCES += \
   %D%/batch.c %D%/bisect.c %D%/certify.c %D%/entry.c %D%/gauss_seidel.c %D%/hc4.c %D%/mean_value.c \
   %D%/newton.c %D%/newton_stage.c %D%/projection.c %D%/sharpen.c %D%/sparse.c %D%/strategy.c
-LANE_SOURCES += %D%/below_eps.c %D%/by_blocks.c %D%/extremes.c %D%/single.c %D%/thick.c
+LANE_SOURCES += \
+  %D%/below_eps.c %D%/by_blocks.c %D%/extremes.c %D%/iterates.c %D%/single.c %D%/thick.c

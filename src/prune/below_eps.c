@@ -14,6 +14,7 @@ enum { MOST_OPEN = 48, MOST_PRUNES = 2048, MOST_ROOTS = 64, MOST_VARIABLES = 24 
 
 extern const pv_kernel pv_this_kernel PV_PER_ISA(pv_kernel);
 PV_DECLARE_STAGE(pv_hc4_quick);
+PV_DECLARE_STAGE(pv_refute_iterates);
 PV_DECLARE_STAGE(pv_newton_guiding);
 PV_DECLARE_STAGE(pv_prove_precisely);
 PV_DECLARE_STAGE(pv_mark_thick);
@@ -32,8 +33,8 @@ static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
 }
 
 static bool is_cheap(const pv_stage *stage) {
-  return stage == &pv_hc4_quick || stage == &pv_newton_guiding || stage == &pv_prove_precisely ||
-         stage == &pv_mark_thick || stage == &pv_bisect_off_centre;
+  return stage == &pv_hc4_quick || stage == &pv_refute_iterates || stage == &pv_newton_guiding ||
+         stage == &pv_prove_precisely || stage == &pv_mark_thick || stage == &pv_bisect_off_centre;
 }
 
 static void *create(const pv_plan *plan, const void *shared, pv_error *error) {

@@ -12,8 +12,10 @@ enum { SMALL_BLOCK = 4, SPLITS_BETWEEN_TRIES = 4 };
 
 typedef struct {
   const pv_cascade *cascade;
+  bool uncertain; /* the model is, which rounding is not to blame for */
   pv_substitution *substitution;
   pv_interval *sides, *before;
+  bool *noisy; /* for each column */
 } workspace;
 
 static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
@@ -35,9 +37,12 @@ static void *create(const pv_plan *plan, const void *cascade, pv_error *error) {
   const size_t n = (size_t)plan->model->n;
   workspace *w = pv_alloc(1, sizeof *w, error);
   if (w)
-    *w = (workspace){cascade, pv_substitution_new(cascade, plan->settings.precision, error),
+    *w = (workspace){cascade,
+                     pv_model_is_uncertain(plan->model),
+                     pv_substitution_new(cascade, plan->settings.precision, error),
                      pv_alloc(n, sizeof(pv_interval), error),
-                     pv_alloc(n, sizeof(pv_interval), error)};
+                     pv_alloc(n, sizeof(pv_interval), error),
+                     pv_alloc(pv_plan_batch(plan), sizeof(bool), error)};
   return w;
 }
 
@@ -46,6 +51,7 @@ static void destroy(void *own) {
   pv_substitution_free(w->substitution);
   free(w->sides);
   free(w->before);
+  free(w->noisy);
   free(w);
 }
 
@@ -82,8 +88,31 @@ static bool settle(const pv_single *box, const workspace *w, bool search, int *b
   return true;
 }
 
+/* Notes the boxes whose centre only rounding keeps from being told from a root. Around roots that
+ * are close together that holds of a whole region, which no split in doubles can decide. */
+static void find_noise(pv_batch *b, bool *noisy) {
+  const pv_program *program = &b->plan->program;
+  pv_slot *slots = b->evaluator.slots;
+  for (size_t column = 0; column < b->boxes.count; column += PV_GROUP_LANES) {
+    const size_t count = pv_min_size(b->boxes.count - column, PV_GROUP_LANES);
+    const pv_lanes bounded = pv_load_centres(b, slots, column, count);
+    const pv_lanes valid = bounded & ~pv_evaluate(&b->evaluator, &program->residual, count).empty;
+    for (size_t v = 0; v < pv_vectors_for(count); v++) {
+      unsigned vanishes = pv_lanes_of(valid, v), inexact = 0;
+      for (int i = 0; i < b->plan->model->e && vanishes; i++) {
+        const ivec residual = slots[program->residual_slots[i]][v];
+        vanishes &= mask_bits(vec_le(vec_zero(), residual.nlo) & vec_le(vec_zero(), residual.hi));
+        inexact |= mask_bits(vec_lt(vec_zero(), iv_width(residual)));
+      }
+      for (size_t lane = 0; lane < PV_LANES && v * PV_LANES + lane < count; lane++)
+        noisy[column + v * PV_LANES + lane] = (vanishes & inexact) >> lane & 1;
+    }
+  }
+}
+
 static bool conclude(const pv_single *box, void *own) {
-  return !pv_single_is_narrow(box) || settle(box, own, false, &(int){0});
+  const workspace *w = own;
+  return (!w->noisy[box->column] && !pv_single_is_narrow(box)) || settle(box, w, false, &(int){0});
 }
 
 /* The later blocks of a chain depend on the one that is stuck, so that is the one to split. */
@@ -91,9 +120,9 @@ static bool follow(const pv_single *box, void *own) {
   const workspace *w = own;
   const bool small = w->cascade->most_equations <= SMALL_BLOCK;
   int stuck;
-  if (pv_single_is_narrow(box) || (!small && box->state.depth % SPLITS_BETWEEN_TRIES)) return true;
+  if (!small && box->state.depth % SPLITS_BETWEEN_TRIES) return true;
   if (!settle(box, w, small, &stuck)) return false;
-  if (stuck < 0 || !small || pv_model_is_uncertain(box->batch->plan->model)) return true;
+  if (stuck < 0 || !small || w->uncertain) return true;
   const pv_splitting how = {.plan = box->batch->plan, .state = box->state};
   const pv_subsystem block = pv_cascade_block(w->cascade, stuck);
   int widest = -1;
@@ -110,12 +139,14 @@ static void run_on_chain(pv_batch *b, void *own) {
   pv_batch_visit(b, ((workspace *)own)->sides, follow, own);
 }
 
-static void run_on_narrow(pv_batch *b, void *own) {
-  pv_batch_visit(b, ((workspace *)own)->sides, conclude, own);
+static void run_as_last_resort(pv_batch *b, void *own) {
+  const workspace *w = own;
+  if (!w->uncertain) find_noise(b, w->noisy);
+  pv_batch_visit(b, w->sides, conclude, own);
 }
 
 PV_DECLARE_STAGE(pv_follow_chain);
 const pv_stage pv_follow_chain = {prepare_for_chain, release, create, destroy, run_on_chain};
 
 PV_DECLARE_STAGE(pv_prove_precisely);
-const pv_stage pv_prove_precisely = {prepare, release, create, destroy, run_on_narrow};
+const pv_stage pv_prove_precisely = {prepare, release, create, destroy, run_as_last_resort};

@@ -54,20 +54,23 @@ static void find_extremes(pv_batch *b, bool *extreme) {
   }
 }
 
-static bool is_beyond_horizon(const pv_single *box) {
+/* Whether it runs from so far out to infinity. */
+static bool is_beyond(const pv_single *box, double reach) {
   for (const pv_interval *side = box->sides; side != box->sides + box->batch->n; side++)
-    if (pv_is_unbounded(side->lo, side->hi) && fmax(side->lo, -side->hi) >= PV_HORIZON) return true;
+    if (pv_is_unbounded(side->lo, side->hi) && fmax(side->lo, -side->hi) >= reach) return true;
   return false;
 }
 
 static bool visit_at_infinity(const pv_single *box, void *own) {
-  return !is_beyond_horizon(box) || !pv_limits_refute(((workspace *)own)->limits, box->sides, true);
+  return !is_beyond(box, PV_HORIZON) ||
+         !pv_limits_refute(((workspace *)own)->limits, box->sides, true);
 }
 
 static bool visit(const pv_single *box, void *own) {
   const workspace *w = own;
-  if (!w->extreme[box->column]) return !box->batch->plan->unbounded || visit_at_infinity(box, own);
-  const bool last = is_beyond_horizon(box) || pv_single_is_narrow(box);
+  const bool unbounded = box->batch->plan->unbounded;
+  if (!w->extreme[box->column] && !(unbounded && is_beyond(box, PV_LARGE))) return true;
+  const bool last = is_beyond(box, PV_HORIZON) || pv_single_is_narrow(box);
   const size_t period = pv_min_size(2 * box->batch->n - 1, MOST_SPLITS_BETWEEN_TRIES);
   return (!last && (box->state.depth + 1) % period) ||
          !pv_limits_refute(w->limits, box->sides, last);

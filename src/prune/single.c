@@ -20,6 +20,21 @@ void pv_batch_visit(pv_batch *b, pv_interval *sides, pv_visitor *visit, void *ow
   }
 }
 
+pv_lanes pv_load_centres(const pv_batch *b, pv_slot *slots, size_t column, size_t count) {
+  pv_lanes lanes = 0;
+  for (size_t v = 0; v < pv_vectors_for(count); v++) {
+    unsigned all = PV_ALL_LANES;
+    for (size_t j = 0; j < b->n; j++) {
+      const ivec side = pv_columns_load(pv_pool_at(&b->boxes, column + v * PV_LANES), j);
+      const mask bounded = iv_is_bounded(side);
+      slots[j][v] = iv_select(bounded, iv_point(iv_midpoint(side)), side);
+      all &= mask_bits(bounded);
+    }
+    lanes |= (pv_lanes)all << v * PV_LANES;
+  }
+  return lanes & pv_first_lanes(count);
+}
+
 bool pv_single_is_narrow(const pv_single *box) {
   const pv_splitting how = {.plan = box->batch->plan, .state = box->state};
   for (int j = 0; j < (int)box->batch->n; j++)

@@ -20,6 +20,11 @@ typedef bool pv_visitor(const pv_single *box, void *own);
 void pv_batch_visit(pv_batch *batch, pv_interval *sides, pv_visitor *visit, void *own)
     PV_PER_ISA(pv_batch_visit);
 
+/* Puts the centres of `count` boxes, from `column` on, in n slots. Returns the lanes that have one.
+ */
+pv_lanes pv_load_centres(const pv_batch *batch, pv_slot *slots, size_t column, size_t count)
+    PV_PER_ISA(pv_load_centres);
+
 /* Whether no variable is wider than its tolerance, so that it would not be split. */
 bool pv_single_is_narrow(const pv_single *box) PV_PER_ISA(pv_single_is_narrow);
 

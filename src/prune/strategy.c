@@ -8,6 +8,7 @@ PV_DECLARE_STAGE(pv_newton_published);
 PV_DECLARE_STAGE(pv_newton_guiding);
 PV_DECLARE_STAGE(pv_mean_value);
 PV_DECLARE_STAGE(pv_follow_chain);
+PV_DECLARE_STAGE(pv_refute_iterates);
 PV_DECLARE_STAGE(pv_refute_extremes);
 PV_DECLARE_STAGE(pv_refute_at_infinity);
 PV_DECLARE_STAGE(pv_try_below_eps);
@@ -43,11 +44,12 @@ static const pv_stage_list auto_continuum = {.implied = true, .stages = {
 static const pv_stage_list auto_roots = {.implied = true, .stages = {
     &pv_hc4_quick,
     &pv_follow_chain,
+    &pv_refute_iterates,
     &pv_sharpen,
     &pv_newton_guiding,
     &pv_refute_extremes,
-    &pv_try_below_eps,
     &pv_prove_precisely,
+    &pv_try_below_eps,
     &pv_certify_and_mark_idle,
     &pv_mark_thick,
     &pv_bisect_off_centre}};

@@ -119,8 +119,9 @@ static void combine_rows(const pv_block_newton *s, pv_subsystem system, int k) {
 }
 
 /* With w the centre, the mean value theorem puts each zero p at C f(w) + C J (p - w) = 0, for some
- * J among the partials. Row k is solved for unknown k. If each image lies in the interior of its
- * region, there is exactly one zero (Hansen and Sengupta). */
+ * J among the partials. Row k is solved for unknown k; where that would divide by 0, the row may
+ * still be unable to hold. If each image lies in the interior of its region, there is exactly one
+ * zero (Hansen and Sengupta). */
 static pv_block_step sweep(const pv_block_newton *s, pv_subsystem system) {
   bool interior = true;
   for (int k = 0; k < system.count; k++) {
@@ -132,8 +133,11 @@ static pv_block_step sweep(const pv_block_newton *s, pv_subsystem system) {
       mpfi_mul(s->term, s->row[j], s->offsets[j]);
       mpfi_sub(s->sum, s->sum, s->term);
     }
-    if (!mpfi_bounded_p(s->sum) || !mpfi_bounded_p(s->row[k]) || mpfi_has_zero(s->row[k]))
-      return PV_NO_STEP;
+    if (!mpfi_bounded_p(s->sum) || !mpfi_bounded_p(s->row[k])) return PV_NO_STEP;
+    if (mpfi_has_zero(s->row[k])) {
+      mpfi_mul(s->term, s->row[k], s->offsets[k]);
+      return pv_precise_meet(s->term, s->sum) ? PV_NO_STEP : PV_NO_ZERO;
+    }
     mpfi_div(s->term, s->sum, s->row[k]);
     mpfi_add(s->images[k], unknown(s, system, k), s->term);
     if (!pv_precise_meet(s->offsets[k], s->term)) return PV_NO_ZERO;

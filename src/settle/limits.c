@@ -2,7 +2,10 @@
  * grow without bound. The largest gauge at a point sets the scale t of that point, so that gauge is
  * t or 1/t up to its sign, and the others are at most that in size. There is a case for each gauge
  * and sign, and one for the points at which all vanish. Together the cases cover the box, whatever
- * the gauges are. It has no solution if in each case some constraint's leading term says so. */
+ * the gauges are. It has no solution if in each case some constraint's leading term says so.
+ *
+ * Exponentials of a growing gauge s outrun all powers of 1/s, and are told apart in a second scale,
+ * t = exp(-s). */
 #include "settle/limits.h"
 
 #include <fenv.h>
@@ -16,9 +19,6 @@
 /* More gauges, nodes looked at to find them, or pieces of a case refute more boxes, and take longer
  * over those that they do not. */
 enum { MOST_GAUGES = 6, MOST_LOOKS = 4096, MOST_PIECES = 64 };
-
-/* A variable counts as growing from this size on. Below it, splitting does well enough. */
-#define LARGE 0x1p10
 
 typedef struct {
   int node;
@@ -37,9 +37,9 @@ struct pv_limits {
   pv_values values;
   pv_walk walk; /* the nodes of the constraints that have no guard */
   pv_expander expander;
-  pv_expansion *expansions; /* for each node, once they are needed */
+  pv_expansion *expansions, *by_rates; /* for each node in each scale, once they are needed */
   pv_expansion difference;
-  bool prepared;
+  bool prepared, has_exponentials;
   mpfi_t size, offset;
   int looks, pieces;
 };
@@ -49,6 +49,7 @@ pv_limits *pv_limits_new(const pv_model *model, pv_error *error) {
   if (!l) return NULL;
   l->model = model;
   l->expansions = pv_alloc_untouched(model->dag.count, sizeof(pv_expansion), error);
+  l->by_rates = pv_alloc_untouched(model->dag.count, sizeof(pv_expansion), error);
   pv_expander_init(&l->expander);
   pv_expansion_init(&l->difference);
   mpfi_init2(l->size, PV_EXPANSION_BITS);
@@ -60,13 +61,20 @@ pv_limits *pv_limits_new(const pv_model *model, pv_error *error) {
     pv_walk_add(&l->walk, &model->dag, model->constraints[i].left);
     pv_walk_add(&l->walk, &model->dag, model->constraints[i].right);
   }
+  for (size_t i = 0; i < l->walk.count; i++) {
+    const pv_node *node = &model->dag.nodes[l->walk.order[i]];
+    l->has_exponentials |=
+        pv_is_computed(node) && (node->op == PV_EXP || node->op == PV_SINH || node->op == PV_COSH);
+  }
   return l;
 }
 
 void pv_limits_free(pv_limits *l) {
   if (!l) return;
-  for (size_t i = 0; l->prepared && i < l->walk.count; i++)
+  for (size_t i = 0; l->prepared && i < l->walk.count; i++) {
     pv_expansion_clear(&l->expansions[l->walk.order[i]]);
+    if (l->has_exponentials) pv_expansion_clear(&l->by_rates[l->walk.order[i]]);
+  }
   pv_expander_clear(&l->expander);
   pv_expansion_clear(&l->difference);
   mpfi_clear(l->size);
@@ -74,44 +82,89 @@ void pv_limits_free(pv_limits *l) {
   pv_values_clear(&l->values);
   pv_walk_clear(&l->walk);
   free(l->expansions);
+  free(l->by_rates);
   free(l);
 }
 
 /* One case */
 
-static bool violates_a_constraint(pv_limits *l) {
+static bool violates_a_constraint(pv_limits *l, const pv_expansion *of) {
   for (int i = 0; i < l->model->constraint_count; i++) {
     const pv_constraint c = l->model->constraints[i];
     if (c.guard != PV_NO_NODE) continue;
-    pv_expand(&l->expander, PV_SUB, &l->difference, &l->expansions[c.left],
-              &l->expansions[c.right]);
+    pv_expand(&l->expander, PV_SUB, &l->difference, &of[c.left], &of[c.right]);
     const int sign = pv_expansion_sign(&l->expander, &l->difference);
     if (sign > 0 || (sign < 0 && c.relation != PV_AT_MOST)) return true;
   }
   return false;
 }
 
+/* Expands a node that is no gauge. False if it is defined nowhere. */
+static bool expand_node(pv_limits *l, pv_expansion *of, int index) {
+  const pv_node *node = &l->model->dag.nodes[index];
+  if (pv_is_computed(node))
+    return pv_expand(&l->expander, node->op, &of[index], &of[node->a],
+                     &of[node->b == PV_NO_NODE ? node->a : node->b]);
+  pv_expansion_set(&of[index], pv_value(&l->values, index));
+  return true;
+}
+
+/* The node's place among the gauges, or their number. */
+static int place_of(const gauges *g, int node) {
+  int k = 0;
+  while (k < g->count && g->of[k].node != node) k++;
+  return k;
+}
+
+static bool is_abandoned(const pv_limits *l) {
+  return pv_interrupted(l->walk.count * pv_operation_work(PV_EXPANSION_BITS));
+}
+
 /* Whether no solution has each gauge at its share of t, or of 1/t. */
 static bool expansions_refute(pv_limits *l, const gauges *g, const pv_interval *shares) {
-  if (pv_interrupted(l->walk.count * pv_operation_work(PV_EXPANSION_BITS))) return true;
-  for (size_t i = 0; i < l->walk.count; i++) {
-    const int index = l->walk.order[i];
-    const pv_node *node = &l->model->dag.nodes[index];
-    pv_expansion *z = &l->expansions[index];
-    int k = 0;
-    while (k < g->count && g->of[k].node != index) k++;
+  if (is_abandoned(l)) return true;
+  for (const int *index = l->walk.order; index != l->walk.order + l->walk.count; index++) {
+    const int k = place_of(g, *index);
+    pv_expansion *z = &l->expansions[*index];
     if (k < g->count) {
       mpfi_set_d(z->constant, g->of[k].centre);
       mpfi_interv_d(z->factor, shares[k].lo, shares[k].hi);
-      z->order = g->growing ? -1 : 1;
-    } else if (!pv_is_computed(node)) {
-      pv_expansion_set(z, pv_value(&l->values, index));
-    } else if (!pv_expand(&l->expander, node->op, z, &l->expansions[node->a],
-                          &l->expansions[node->b == PV_NO_NODE ? node->a : node->b])) {
+      mpfi_set_si(z->order, g->growing ? -1 : 1);
+    } else if (!expand_node(l, l->expansions, *index)) {
       return true;
     }
   }
-  return violates_a_constraint(l);
+  return violates_a_constraint(l, l->expansions);
+}
+
+/* After that has failed for growing gauges, the same in the scale that is now set: exp(-size). */
+static bool rates_refute(pv_limits *l, const gauges *g) {
+  pv_expander *x = &l->expander;
+  if (is_abandoned(l)) return true;
+  for (const int *index = l->walk.order; index != l->walk.order + l->walk.count; index++) {
+    const pv_node *node = &l->model->dag.nodes[*index];
+    pv_expansion *z = &l->by_rates[*index];
+    if (place_of(g, *index) < g->count) {
+      pv_expand_size(x, z, 1, l->size);
+      mpfi_set(z->factor, l->expansions[*index].factor);
+    } else if (!(pv_is_computed(node) &&
+                 pv_expand_rate(x, node->op, z, &l->expansions[node->a], l->size)) &&
+               !expand_node(l, l->by_rates, *index)) {
+      return true;
+    }
+  }
+  return violates_a_constraint(l, l->by_rates);
+}
+
+static bool refutes_in_second_scale(pv_limits *l, const gauges *g) {
+  if (!g->growing || !l->has_exponentials || mpfr_cmp_ui(&l->size->left, PV_LEAST_SIZE) < 0)
+    return false;
+  mpfi_neg(l->difference.factor, l->size);
+  pv_precise_forward(PV_EXP, l->offset, l->difference.factor, l->difference.factor);
+  mpfi_swap(l->expander.scale, l->offset);
+  const bool refuted = rates_refute(l, g);
+  mpfi_swap(l->expander.scale, l->offset);
+  return refuted;
 }
 
 static bool refutes_shares(pv_limits *l, const gauges *g, pv_interval *shares) {
@@ -119,7 +172,8 @@ static bool refutes_shares(pv_limits *l, const gauges *g, pv_interval *shares) {
   x->weak_logs = x->met_log = false;
   if (expansions_refute(l, g, shares)) return true;
   x->weak_logs = x->met_log;
-  if (x->weak_logs && expansions_refute(l, g, shares)) return true;
+  if ((x->weak_logs && expansions_refute(l, g, shares)) || refutes_in_second_scale(l, g))
+    return true;
   pv_interval *widest = shares;
   for (int k = 1; k < g->count; k++)
     if (shares[k].hi - shares[k].lo > widest->hi - widest->lo) widest = &shares[k];
@@ -258,7 +312,7 @@ static choices choose_gauges(pv_limits *l) {
     const pv_node *node = &l->model->dag.nodes[index];
     const pv_interval value = bounds_of(l, index);
     const double size = fmax(-value.lo, value.hi);
-    if (node->kind == PV_NODE_VARIABLE && size >= LARGE) note(&c.far, (gauge){.node = index});
+    if (node->kind == PV_NODE_VARIABLE && size >= PV_LARGE) note(&c.far, (gauge){.node = index});
     if (!pv_is_computed(node) || !node->varying) continue;
     if (node->op == PV_DIV && vanishes(l, node->b)) note_causes(l, &c.small, node->b);
     if (node->op == PV_LOG && vanishes(l, node->a)) note_causes(l, &c.small, node->a);
@@ -282,10 +336,11 @@ static bool refute(pv_limits *l, const pv_interval *box, bool thorough) {
   for (size_t i = 0; i < l->walk.count; i++) {
     pv_expansion *z = &l->expansions[l->walk.order[i]];
     if (!l->prepared) pv_expansion_init(z);
+    if (!l->prepared && l->has_exponentials) pv_expansion_init(&l->by_rates[l->walk.order[i]]);
     pv_expansion_set(z, pv_value(&l->values, l->walk.order[i]));
   }
   l->prepared = true;
-  if (violates_a_constraint(l)) return true;
+  if (violates_a_constraint(l, l->expansions)) return true;
   const choices c = choose_gauges(l);
   return refutes_with(l, &c.small, thorough) || refutes_with(l, &c.far, thorough) ||
          refutes_with_one(l, &c.large) ||

@@ -9,6 +9,9 @@ typedef struct pv_limits pv_limits;
 /* Values beyond this size, or below its inverse, are about to leave the doubles. */
 #define PV_HUGE 0x1p1000
 
+/* A variable counts as growing from this size on. Below it, splitting does well enough. */
+#define PV_LARGE 0x1p10
+
 /* Free the result after a failure too. */
 pv_limits *pv_limits_new(const pv_model *model, pv_error *error);
 void pv_limits_free(pv_limits *limits);

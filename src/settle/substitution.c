@@ -12,7 +12,7 @@
 
 /* The precision doubles from the least to the most. More follows longer unstable chains, but the
  * verifier must be able to do better still. */
-enum { LEAST_BITS = 128, MOST_BITS = 2048 };
+enum { LEAST_BITS = 128, MOST_BITS = 8192 };
 
 /* A root calls for more precision once fewer of its bits than this are right; or, at zero, once it
  * is wider than 2 to the minus twice this. Fewer would show in the doubles. */
@@ -22,6 +22,10 @@ enum { SHARP_BITS = 56 };
  * many pieces. More of each settles more, and takes longer where it fails. */
 enum { MOST_STEPS = 64, MOST_STALLS = 4, MOST_PIECES = 48 };
 #define NARROWER 0.75
+
+/* The preconditioner is in doubles, so a step near a root gains some 50 bits, and at least these.
+ */
+enum { LEAST_BITS_IN_A_STEP = 32 };
 
 /* A region grows by this share of its width at each end; more widens the partials. A cut is off
  * centre, where roots are rare. */
@@ -119,7 +123,7 @@ static long width_exponent(const pv_substitution *s, mpfi_srcptr x) {
  * or they are far narrower than the least double. */
 static void tighten(pv_substitution *s, pv_subsystem system) {
   const int bits = s->newton.values.bits;
-  for (int steps = 0; steps < MOST_STEPS; steps++) {
+  for (int steps = 0; steps < MOST_STEPS + bits / LEAST_BITS_IN_A_STEP; steps++) {
     bool gains = false;
     for (int k = 0; k < system.count; k++) {
       mpfi_ptr x = unknown(s, system, k);

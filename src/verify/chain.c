@@ -69,7 +69,7 @@ static pv_verdict prove_link(pv_square *b, pv_workspace *w, const pv_system *lin
 }
 
 pv_verdict pv_prove_chain(pv_square *b, pv_workspace *w, const pv_systems *systems,
-                          const double *box) {
+                          const double *box, int *proved) {
   const pv_triangular *form = &systems->form;
   double *flat = pv_alloc((size_t)b->n, sizeof(double), w->error);
   if (!flat) return PV_UNSURE;
@@ -77,9 +77,11 @@ pv_verdict pv_prove_chain(pv_square *b, pv_workspace *w, const pv_systems *syste
   for (int i = 0; i < form->block_count; i++) pv_load_box(w, &systems->links[i], box, b->n);
   b->box = box;
   pv_verdict verdict = PV_PROVED;
-  for (int i = 0; i < form->block_count && verdict == PV_PROVED; i++)
+  for (int i = 0; i < form->block_count && verdict == PV_PROVED; i++) {
     verdict = prove_link(b, w, &systems->links[i], form->variables + form->starts[i], flat,
                          i + 1 < form->block_count);
+    *proved = i + (verdict == PV_PROVED);
+  }
   free(flat);
   return verdict;
 }

@@ -8,8 +8,9 @@
 bool pv_chain_fits(const pv_systems *systems, const double *box);
 
 /* Whether the equations have exactly one solution in such a box. It cuts nothing into pieces, so it
- * serves narrow boxes. `block` has room for each link of the chain. */
+ * serves narrow boxes. `block` has room for each link of the chain. Counts the links that it has
+ * `proved`. */
 pv_verdict pv_prove_chain(pv_square *block, pv_workspace *w, const pv_systems *systems,
-                          const double *box);
+                          const double *box, int *proved);
 
 #endif

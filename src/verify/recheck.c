@@ -13,6 +13,10 @@
  * More of either proves tighter boxes, and takes longer to give up on a false one. */
 enum { LEVELS = 4, MOST_PIECES = 100000 };
 
+/* Errors may grow along a chain, so it has a level more. After the first few, it goes on only while
+ * each level proves more links. */
+enum { CHAIN_LEVELS = LEVELS + 1, FIRST_CHAIN_LEVELS = 3 };
+
 /* The same for a claim about two roots, which the end of a run waits for. Its matrices are dense,
  * so a block of more equations is not tried. */
 enum { MOST_ROOT_PIECES = 2000, MOST_ROOT_EQUATIONS = 400 };
@@ -23,7 +27,7 @@ struct pv_recheck {
   pv_systems systems;
   pv_square block, link;
   pv_witness witness;
-  pv_workspace levels[LEVELS];
+  pv_workspace levels[CHAIN_LEVELS];
 };
 
 pv_recheck *pv_recheck_new(const pv_model *model, int bits, pv_error *error) {
@@ -37,7 +41,7 @@ pv_recheck *pv_recheck_new(const pv_model *model, int bits, pv_error *error) {
 
 void pv_recheck_free(pv_recheck *r) {
   if (!r) return;
-  for (int i = 0; i < LEVELS; i++) pv_workspace_clear(&r->levels[i]);
+  for (int i = 0; i < CHAIN_LEVELS; i++) pv_workspace_clear(&r->levels[i]);
   pv_witness_clear(&r->witness);
   pv_square_clear(&r->block);
   pv_square_clear(&r->link);
@@ -153,9 +157,12 @@ static pv_verdict follow_chain(pv_recheck *r, const double *box, pv_error *error
   pv_verdict verdict = PV_UNSURE;
   if (!pv_chain_fits(&r->systems, box) || !make_room(r, &r->link, r->systems.most_in_a_link, error))
     return verdict;
-  for (int level = 0; level < LEVELS && verdict == PV_UNSURE; level++) {
+  for (int level = 0, proved = 0, before = -1; level < CHAIN_LEVELS && verdict == PV_UNSURE &&
+                                               (level < FIRST_CHAIN_LEVELS || proved > before);
+       level++) {
     pv_workspace *w = enter_level(r, level, error);
-    if (w) verdict = pv_prove_chain(&r->link, w, &r->systems, box);
+    before = proved;
+    if (w) verdict = pv_prove_chain(&r->link, w, &r->systems, box, &proved);
   }
   return verdict;
 }

@@ -118,7 +118,7 @@ static void expect(const char *text, pv_class kind, size_t count) {
 static void only_what_is_certain_is_proved(void **state) {
   (void)state;
   expect("Variables x in [1,2]; Constraints x^2 = 2; end", PV_INNER, 1);
-  expect("Variables x in [-2,2]; Constraints x^2 = 2; end", PV_BOUNDARY, 1); /* two roots */
+  expect("Variables x in [-2,2]; Constraints x^2 = 2; end", PV_OPEN, 2);     /* two roots to part */
   expect("Variables x in [-2,2]; Constraints x^2 = 0; end", PV_BOUNDARY, 1); /* singular */
   expect("Variables x in [-2,2]; Constraints x + 0*sqrt(x - 1e-400) = 0; end", PV_BOUNDARY,
          1); /* undefined at 0 */
