@@ -1,5 +1,5 @@
-/* No link has an unknown of a later one. So if the first has exactly one solution in the box, every
- * solution of the system has those coordinates, and the next link need only be solved for them.
+/* No tier has an unknown of a later one. So if the first has exactly one solution in the box, every
+ * solution of the system has those coordinates, and the next tier need only be solved for them.
  * They stay in the workspace, enclosed as tightly as its precision allows. */
 #include "verify/chain.h"
 
@@ -16,16 +16,16 @@ bool pv_chain_fits(const pv_systems *systems, const double *box) {
   return fits;
 }
 
-/* The link less its redundant equations, in lists that have room for all. */
-static void leave_out(pv_system *rest, const pv_system *link, const bool *redundant) {
+/* The tier less its redundant equations, in lists that have room for all. */
+static void leave_out(pv_system *rest, const pv_system *tier, const bool *redundant) {
   rest->count = 0;
   rest->partial_count = 0;
-  const pv_partial *p = link->partials;
-  for (int i = 0; i < link->count; i++) {
-    for (; p != link->partials + link->partial_count && p->equation == i; p++)
+  const pv_partial *p = tier->partials;
+  for (int i = 0; i < tier->count; i++) {
+    for (; p != tier->partials + tier->partial_count && p->equation == i; p++)
       if (!redundant[i])
         rest->partials[rest->partial_count++] = (pv_partial){rest->count, p->variable, p->node};
-    if (!redundant[i]) rest->residuals[rest->count++] = link->residuals[i];
+    if (!redundant[i]) rest->residuals[rest->count++] = tier->residuals[i];
   }
 }
 
@@ -34,35 +34,35 @@ static void leave_out(pv_system *rest, const pv_system *link, const bool *redund
  * defined on the box. Then it is enough to solve the others for the remaining unknowns. */
 static pv_verdict prove_on_flat_sides(pv_square *b, pv_workspace *w, const int *unknowns,
                                       const double *flat, bool tight) {
-  const pv_system *link = b->system;
-  pv_system rest = *link;
-  rest.residuals = pv_alloc((size_t)link->count, sizeof(int), w->error);
-  rest.partials = pv_alloc(link->partial_count, sizeof(pv_partial), w->error);
-  int *remaining = pv_alloc((size_t)link->count, sizeof(int), w->error), count = 0;
-  bool *redundant = pv_alloc((size_t)link->count, sizeof(bool), w->error);
-  for (int k = 0; remaining && k < link->count; k++)
+  const pv_system *tier = b->system;
+  pv_system rest = *tier;
+  rest.residuals = pv_alloc((size_t)tier->count, sizeof(int), w->error);
+  rest.partials = pv_alloc(tier->partial_count, sizeof(pv_partial), w->error);
+  int *remaining = pv_alloc((size_t)tier->count, sizeof(int), w->error), count = 0;
+  bool *redundant = pv_alloc((size_t)tier->count, sizeof(bool), w->error);
+  for (int k = 0; remaining && k < tier->count; k++)
     if (isnan(flat[unknowns[k]])) remaining[count++] = unknowns[k];
   pv_verdict verdict = PV_UNSURE;
-  if (pv_ok(w->error) && pv_mark_redundant(w->dag, link->residuals, link->count, flat, redundant,
-                                           w->error) == link->count - count) {
-    leave_out(&rest, link, redundant);
+  if (pv_ok(w->error) && pv_mark_redundant(w->dag, tier->residuals, tier->count, flat, redundant,
+                                           w->error) == tier->count - count) {
+    leave_out(&rest, tier, redundant);
     pv_square_solve_for(b, w, &rest, remaining);
     verdict = !count                       ? PV_PROVED
               : pv_prove_at_most_one(b, w) ? pv_enclose_root(b, w, tight)
                                            : PV_UNSURE;
-    pv_square_solve_for(b, w, link, unknowns);
+    pv_square_solve_for(b, w, tier, unknowns);
   }
   void *parts[] = {rest.residuals, rest.partials, remaining, redundant};
   for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
   return verdict;
 }
 
-static pv_verdict prove_link(pv_square *b, pv_workspace *w, const pv_system *link,
+static pv_verdict prove_tier(pv_square *b, pv_workspace *w, const pv_system *tier,
                              const int *unknowns, const double *flat, bool tight) {
-  pv_square_solve_for(b, w, link, unknowns);
+  pv_square_solve_for(b, w, tier, unknowns);
   if (!pv_prove_at_most_one(b, w)) return PV_UNSURE;
   bool some_flat = false;
-  for (int k = 0; k < link->count; k++) some_flat |= !isnan(flat[unknowns[k]]);
+  for (int k = 0; k < tier->count; k++) some_flat |= !isnan(flat[unknowns[k]]);
   const pv_verdict verdict =
       some_flat ? prove_on_flat_sides(b, w, unknowns, flat, tight) : PV_UNSURE;
   return verdict == PV_UNSURE ? pv_enclose_root(b, w, tight) : verdict;
@@ -74,11 +74,11 @@ pv_verdict pv_prove_chain(pv_square *b, pv_workspace *w, const pv_systems *syste
   double *flat = pv_alloc((size_t)b->n, sizeof(double), w->error);
   if (!flat) return PV_UNSURE;
   for (int j = 0; j < b->n; j++) flat[j] = box[j] == box[b->n + j] ? box[j] : NAN;
-  for (int i = 0; i < form->block_count; i++) pv_load_box(w, &systems->links[i], box, b->n);
+  for (int i = 0; i < form->block_count; i++) pv_load_box(w, &systems->tiers[i], box, b->n);
   b->box = box;
   pv_verdict verdict = PV_PROVED;
   for (int i = 0; i < form->block_count && verdict == PV_PROVED; i++) {
-    verdict = prove_link(b, w, &systems->links[i], form->variables + form->starts[i], flat,
+    verdict = prove_tier(b, w, &systems->tiers[i], form->variables + form->starts[i], flat,
                          i + 1 < form->block_count);
     *proved = i + (verdict == PV_PROVED);
   }

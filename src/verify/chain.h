@@ -8,7 +8,7 @@
 bool pv_chain_fits(const pv_systems *systems, const double *box);
 
 /* Whether the equations have exactly one solution in such a box. It cuts nothing into pieces, so it
- * serves narrow boxes. `block` has room for each link of the chain. Counts the links that it has
+ * serves narrow boxes. `block` has room for each tier of the chain. Counts the tiers that it has
  * `proved`. */
 pv_verdict pv_prove_chain(pv_square *block, pv_workspace *w, const pv_systems *systems,
                           const double *box, int *proved);

@@ -14,7 +14,7 @@
 enum { LEVELS = 4, MOST_PIECES = 100000 };
 
 /* Errors may grow along a chain, so it has a level more. After the first few, it goes on only while
- * each level proves more links. */
+ * each level proves more tiers. */
 enum { CHAIN_LEVELS = LEVELS + 1, FIRST_CHAIN_LEVELS = 3 };
 
 /* The same for a claim about two roots, which the end of a run waits for. Its matrices are dense,
@@ -25,7 +25,7 @@ struct pv_recheck {
   const pv_model *model;
   int bits;
   pv_systems systems;
-  pv_square block, link;
+  pv_square block, tier;
   pv_witness witness;
   pv_workspace levels[CHAIN_LEVELS];
 };
@@ -44,7 +44,7 @@ void pv_recheck_free(pv_recheck *r) {
   for (int i = 0; i < CHAIN_LEVELS; i++) pv_workspace_clear(&r->levels[i]);
   pv_witness_clear(&r->witness);
   pv_square_clear(&r->block);
-  pv_square_clear(&r->link);
+  pv_square_clear(&r->tier);
   pv_systems_clear(&r->systems);
   free(r);
 }
@@ -155,14 +155,14 @@ static const char *prove_each(pv_recheck *r, proof *prove, const pv_system *syst
 
 static pv_verdict follow_chain(pv_recheck *r, const double *box, pv_error *error) {
   pv_verdict verdict = PV_UNSURE;
-  if (!pv_chain_fits(&r->systems, box) || !make_room(r, &r->link, r->systems.most_in_a_link, error))
+  if (!pv_chain_fits(&r->systems, box) || !make_room(r, &r->tier, r->systems.most_in_a_tier, error))
     return verdict;
   for (int level = 0, proved = 0, before = -1; level < CHAIN_LEVELS && verdict == PV_UNSURE &&
                                                (level < FIRST_CHAIN_LEVELS || proved > before);
        level++) {
     pv_workspace *w = enter_level(r, level, error);
     before = proved;
-    if (w) verdict = pv_prove_chain(&r->link, w, &r->systems, box, &proved);
+    if (w) verdict = pv_prove_chain(&r->tier, w, &r->systems, box, &proved);
   }
   return verdict;
 }

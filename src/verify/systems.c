@@ -151,15 +151,15 @@ static void build_blocks(builder *b, const pv_model *model) {
   free(leaders);
 }
 
-static void build_links(builder *b, const int *constraints, int *members) {
+static void build_tiers(builder *b, const int *constraints, int *members) {
   pv_systems *s = b->systems;
-  s->links = pv_alloc((size_t)s->form.block_count, sizeof(pv_system), b->error);
-  for (int i = 0; s->links && i < s->form.block_count && pv_ok(b->error); i++) {
+  s->tiers = pv_alloc((size_t)s->form.block_count, sizeof(pv_system), b->error);
+  for (int i = 0; s->tiers && i < s->form.block_count && pv_ok(b->error); i++) {
     const int first = s->form.starts[i], count = s->form.starts[i + 1] - first;
     for (int k = 0; k < count; k++) members[k] = constraints[s->form.equations[first + k]];
     qsort(members, (size_t)count, sizeof(int), ascending);
-    build(b, &s->links[i], members, count);
-    if (count > s->most_in_a_link) s->most_in_a_link = count;
+    build(b, &s->tiers[i], members, count);
+    if (count > s->most_in_a_tier) s->most_in_a_tier = count;
   }
 }
 
@@ -172,7 +172,7 @@ static void build_chain(builder *b, const pv_model *model) {
         constraints[k] = i, residuals[k++] = b->residuals[i];
     if (pv_triangular_init(&b->systems->form, b->dag, model->n, residuals, unknowns, model->e,
                            b->error))
-      build_links(b, constraints, residuals);
+      build_tiers(b, constraints, residuals);
   }
   free(unknowns);
 }
@@ -227,7 +227,7 @@ static void free_all(pv_system *list, int count) {
 void pv_systems_clear(pv_systems *systems) {
   free_all(systems->inequalities, systems->inequality_count);
   free_all(systems->blocks, systems->block_count);
-  free_all(systems->links, systems->links ? systems->form.block_count : 0);
+  free_all(systems->tiers, systems->tiers ? systems->form.block_count : 0);
   pv_triangular_clear(&systems->form);
   pv_model_free(systems->reading);
   *systems = (pv_systems){0};

@@ -1,6 +1,6 @@
 /* A model's constraints, sorted into systems that can be proved one at a time: each inequality by
  * itself, and the equations in blocks that share no variable which could be solved for. The
- * equations of a square system are also sorted into a chain, whose links are the blocks of its
+ * equations of a square system are also sorted into a chain, whose tiers are the blocks of its
  * triangular form. */
 #ifndef PV_VERIFY_SYSTEMS_H
 #define PV_VERIFY_SYSTEMS_H
@@ -26,8 +26,8 @@ typedef struct {
   int inequality_count, block_count;
   int most_residuals, most_leaves; /* in any one system */
   pv_triangular form;              /* it has no blocks if there is no chain */
-  pv_system *links;
-  int most_in_a_link; /* residuals */
+  pv_system *tiers;
+  int most_in_a_tier; /* residuals */
 } pv_systems;
 
 /* Clear the systems after a failure too. */

@@ -59,13 +59,16 @@ def test_a_changed_boundary_box_fails_its_checksum():
     assert "checksum" in run("verify", "p.h5", status=1).stderr
 
 
-def test_rumps_root_is_proved_only_at_a_higher_precision():
-    assert summary("solve", model("rump"), "-e", 1e-6, "--no-output")["inner"] == 0
-    result = summary("solve", model("rump"), "-e", 1e-6, "--precision", 128)
+@pytest.mark.parametrize("strategy, bits", [("paper", 128), ("auto", 128), ("auto", 0)])
+def test_rumps_root_is_proved_only_at_a_higher_precision(strategy, bits):
+    """Strategy auto turns to it by itself."""
+    problem = ("solve", model("rump"), "-e", 1e-6, "--strategy")
+    assert summary(*problem, "paper", "--no-output")["inner"] == 0
+    result = summary(*problem, strategy, *(("--precision", bits) if bits else ()))
     (root,) = result["roots"]
     lower, upper = root["lower"][2], root["upper"][2]
     assert lower <= Fraction(-54767, 66192) <= upper < lower + 1e-15
-    assert (result["boundary"], result["precision"]) == (0, 128)
+    assert (result["boundary"], result["precision"]) == (0, bits)
     run("verify", "rump.h5")
 
 
