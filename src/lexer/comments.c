@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "lexer/lexer.h"
+#include "lexer/spelling.h"
 
 #define BLANKS " \t"
 #define LINE_ENDS "\r\n"
@@ -69,21 +70,62 @@ static void note_ibex_options(pv_lexer *lexer, const char *at, const char *end) 
   }
 }
 
-/* Warns of each line of a comment that would be a directive if the comment were written as one. */
+/* Warns of each word of a comment that would be a directive if the comment were written as one. */
 static void note_misplaced(pv_lexer *lexer, const char *at, const char *end) {
-  for (; (at += strspn(at, "/*!#%" BLANKS LINE_ENDS)) < end; at += strcspn(at, "*" LINE_ENDS)) {
+  for (; at < end; at++) {
+    if (*at != '@' && *at != '-') continue;
     const bool ibex = pv_has_prefix(at, UNIVERSAL);
     const pv_token word = ibex ? (pv_token){0, at, strlen(UNIVERSAL)} : marked_word(at);
     if (ibex || mark_of(word) >= 0)
-      pv_lexer_warn(lexer, word, "'%.*s' is ignored here: write it as a line comment, //%s%.*s",
+      pv_lexer_warn(lexer, word, "'%.*s' is ignored here: start a line comment with it, //%s%.*s",
                     PV_QUOTE(word), ibex ? "!" : " ", PV_QUOTE(word));
   }
+}
+
+/* In Minibex, # also starts the bits of a double. */
+static bool hash_starts_comment(const pv_lexer *lexer, const char *at) {
+  const size_t digits = strspn(at + 1, PV_HEX_DIGITS);
+  return lexer->model->language == PV_REALPAVER || digits == 0 ||
+         (!isdigit((unsigned char)at[1]) && digits < marked_word(at).length - 1);
+}
+
+/* Whether only blanks part this place from an operand, so that an operator could stand here. */
+static bool follows_operand(const pv_lexer *lexer, const char *at) {
+  const pv_token last = lexer->token;
+  const char *gap = last.text + last.length;
+  return (last.kind == PV_TOKEN_NAME || last.kind == PV_TOKEN_NUMBER || last.kind == ')') &&
+         gap + strspn(gap, BLANKS) == at;
+}
+
+/* RealPaver 0.4 starts a comment with %, and programmers write a remainder so. Where an operator
+ * can stand and the rest of the line may go on with the constraint, it is left as a token, which is
+ * refused. Only 0.4 has such comments after an operand, and it has no ==. */
+static bool percent_starts_comment(const pv_lexer *lexer, const char *at) {
+  const char *rest = at + 1 + strspn(at + 1, BLANKS);
+  if (!follows_operand(lexer, at)) return true;
+  if (lexer->model->language == PV_MINIBEX || lexer->has_double_equals) return false;
+  return !isdigit((unsigned char)*rest) ||
+         strcspn(rest, ",;=<>" LINE_ENDS) == strcspn(rest, LINE_ENDS);
+}
+
+/* Warns of a comment that could be the divisor of a remainder: unlike prose, it has no two words in
+ * a row. */
+static void note_remainder(pv_lexer *lexer, const char *percent, const char *end) {
+  const char *at = percent + 1 + strspn(percent + 1, BLANKS);
+  if (!follows_operand(lexer, percent) || (*at != '(' && !strspn(at, PV_NAME_CHARACTERS))) return;
+  while (at < end) {
+    const size_t word = strspn(at, PV_NAME_CHARACTERS);
+    at += word ? word + strspn(at + word, BLANKS) : 1;
+    if (word && strspn(at, PV_NAME_CHARACTERS)) return;
+  }
+  pv_lexer_warn(lexer, (pv_token){0, percent, 1}, "this starts a comment; " PV_HINT_REMAINDER);
 }
 
 static void note_line_comment(pv_lexer *lexer, const char *start, const char *end) {
   const char *at = start + strspn(start, "%");
   at += strspn(at, "/#" BLANKS);
   const pv_token word = *start == '#' ? marked_word(start) : (pv_token){0};
+  if (*start == '%') note_remainder(lexer, start, end);
   if (*at == '@') {
     const pv_token name = marked_word(at);
     const pv_token list = {0, at + name.length, (size_t)(end - at) - name.length};
@@ -103,27 +145,6 @@ static void note_line_comment(pv_lexer *lexer, const char *start, const char *en
   } else {
     note_misplaced(lexer, at, end);
   }
-}
-
-/* In Minibex, # also starts the bits of a double. */
-static bool hash_starts_comment(const pv_lexer *lexer, const char *at) {
-  const size_t digits = strspn(at + 1, PV_HEX_DIGITS);
-  return lexer->model->language == PV_REALPAVER || digits == 0 ||
-         (!isdigit((unsigned char)at[1]) && digits < marked_word(at).length - 1);
-}
-
-/* RealPaver 0.4 starts a comment with %, and programmers write a remainder so. Where an operator
- * can stand and the rest of the line may go on with the constraint, it is left as a token, which is
- * refused. Only 0.4 has such comments after an operand, and it has no ==. */
-static bool percent_starts_comment(const pv_lexer *lexer, const char *at) {
-  const pv_token last = lexer->token;
-  const char *gap = last.text + last.length, *rest = at + 1 + strspn(at + 1, BLANKS);
-  if ((last.kind != PV_TOKEN_NAME && last.kind != PV_TOKEN_NUMBER && last.kind != ')') ||
-      gap + strspn(gap, BLANKS) != at)
-    return true;
-  if (lexer->model->language == PV_MINIBEX || lexer->has_double_equals) return false;
-  return !isdigit((unsigned char)*rest) ||
-         strcspn(rest, ",;=<>" LINE_ENDS) == strcspn(rest, LINE_ENDS);
 }
 
 /* True the first time only, since loops and calls read their text again. */

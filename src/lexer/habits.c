@@ -53,12 +53,26 @@ static void advise_product(pv_token before, pv_token found, char *out, size_t si
                    PV_QUOTE(found));
 }
 
+/* A comment after the last operand that ends with the missing separator was meant as an operator.
+ */
+static const char *advice_on_comment(pv_token before) {
+  const char *at = before.text + before.length;
+  at += strspn(at, " \t");
+  const size_t length = strcspn(at, "\r\n");
+  if (!length || !strchr(",;", at[length - 1])) return NULL;
+  if (*at == '%') return "the % before it starts a comment, and " PV_HINT_REMAINDER;
+  return pv_has_prefix(at, "//") ? "the // before it starts a comment, and " PV_HINT_QUOTIENT
+                                 : NULL;
+}
+
 static const char *advice_on_pair(const pv_lexer *lexer, pv_token before, pv_token found) {
   const bool after_operand = lexer->after_operand == found.text;
   if (before.kind == '=' && found.kind == PV_TOKEN_GE)
     return "write >= for a comparison, or not (c) or d for an implication";
   if (before.kind == PV_TOKEN_EQ && found.kind == '=') return "write ==";
   if (before.kind == '^' && found.kind == '{') return "write an exponent in round brackets, x^(2)";
+  if (before.kind == '(' && found.kind == '*') return "a comment is written /* ... */";
+  if (pv_token_is_keyword(found, "subject")) return "write Constraints for 'subject to'";
   if (after_operand && found.kind == '?') return PV_HINT_CONDITIONAL;
   if (after_operand && found.kind == '!') return "there is no factorial";
   if (found.kind == '{' && lexer->model->language == PV_MINIBEX)
@@ -74,6 +88,8 @@ void pv_lexer_advise(const pv_lexer *lexer, char *out, size_t size) {
     if (pv_has_prefix(found.text, symbols[i][0])) advice = symbols[i][1];
   if (!advice && found.kind >= 0x80 && found.kind < PV_TOKEN_NAME)
     advice = "a name has only the letters a to z and A to Z, digits and _";
+  if (!advice && before.text && lexer->after_operand == found.text)
+    advice = advice_on_comment(before);
   (void)snprintf(out, size, "%s", advice ? advice : "");
   const bool operands =
       lexer->after_operand == found.text &&

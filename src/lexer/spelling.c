@@ -45,6 +45,10 @@ static const entry names[] = {
     {"exists", "declare the variable, and name the others in a comment: // @project x, y"},
     {"while do foreach range",
      "Minibex has a loop, for i=1:n; ... end, and both have sum(i=1:n, e)"},
+    {"endfor", "write end"},
+    {"atmost", "write atleast(n - k, not (c), not (d), ...), for at most k of n constraints"},
+    {"prod product", "write the factors out, or exp(sum(i=1:n, ln(e))) if they are positive"},
+    {"dot", "write u'*v for two vectors"},
     {"eq equal", "write a = b"},
     {"mod fmod rem remainder", PV_HINT_REMAINDER},
     {"arcsin", "write asin(x)"},
@@ -83,7 +87,7 @@ static const entry names[] = {
 
 static const entry operators[] = {{"if then else implies", PV_HINT_CONDITIONAL},
                                   {"mod rem", PV_HINT_REMAINDER},
-                                  {"div", "a whole quotient is written floor(a/b)"},
+                                  {"div", PV_HINT_QUOTIENT},
                                   {"xor", "write (c or d) and not (c and d)"},
                                   {"not", "write not (x in [a, b])"},
                                   {0}};

@@ -7,6 +7,7 @@
 #define PV_HINT_CONDITIONAL                                                                        \
   "a conditional constraint is written 'not (c) or d', and a conditional value chi(a, b, c), "     \
   "which is b where a <= 0 and c elsewhere"
+#define PV_HINT_QUOTIENT "a whole quotient is written floor(a/b)"
 #define PV_HINT_REMAINDER "a remainder is written a - b*floor(a/b)"
 
 /* A search for the known word that is nearest to an unknown one. */

@@ -1,5 +1,6 @@
 /* Vectors and matrices while a model is read. They are expanded to scalar nodes at once. */
 #include "base/alloc.h"
+#include "lexer/spelling.h"
 #include "syntax/parser.h"
 
 pv_value pv_value_new(pv_parser *p, int rows, int columns) {
@@ -19,7 +20,8 @@ void pv_value_set(pv_parser *p, pv_value *v, int i, int node) {
 
 static void misfit(pv_parser *p, pv_token at, pv_value a, pv_value b) {
   if (!a.rows || !b.rows)
-    pv_lexer_fail(&p->lexer, at, "a constraint cannot be part of an expression");
+    pv_lexer_fail(&p->lexer, at,
+                  "a constraint cannot be part of an expression; " PV_HINT_CONDITIONAL);
   else
     pv_lexer_fail(&p->lexer, at, "the shapes %d x %d and %d x %d do not fit here", a.rows,
                   a.columns, b.rows, b.columns);

@@ -138,6 +138,11 @@ static bool parse_abbreviation(pv_parser *p) {
   if (!at_plain_name(p) || pv_symbols_find(&p->symbols, name) || pv_token_is_keyword(name, "pi"))
     return false;
   pv_lexer_next(&p->lexer);
+  if (p->lexer.token.kind == ':' && !pv_has_prefix(p->lexer.token.text, "::"))
+    pv_lexer_fail(&p->lexer, name,
+                  pv_has_prefix(p->lexer.token.text, ":=")
+                      ? "write = alone to define an abbreviation"
+                      : "Minibex has no labels: name a constraint in a comment");
   if (!pv_lexer_accept(&p->lexer, '=')) {
     pv_lexer_return(&p->lexer, name);
     return false;

@@ -8,6 +8,11 @@
 
 enum { GRAPH_BYTES = 400 << 20, GRAPH_BYTES_PER_CHARACTER = 256 };
 
+static bool declares_type(pv_token word, pv_token next) {
+  return (pv_token_is(word, "int") || pv_token_is(word, "real")) && next.kind == PV_TOKEN_NAME &&
+         !pv_token_is_keyword(next, "in");
+}
+
 /* A correct model is Minibex if it ends with `end`. The other signs serve to blame a faulty one in
  * the right language: RealPaver has ==, $ and more; Minibex has a semicolon after each item. */
 static pv_language language_of(const char *text) {
@@ -27,6 +32,7 @@ static pv_language language_of(const char *text) {
       constraints = pv_token_is_keyword(token, "constraints");
     realpaver |= token.kind == PV_TOKEN_EQ || token.kind == PV_TOKEN_ARROW || token.kind == '{' ||
                  token.kind == '$' || token.kind == PV_TOKEN_DOTS ||
+                 declares_type(lexer.previous, token) ||
                  (!lexer.previous.kind && pv_opens_settings(token));
     minibex |=
         after_item && (!pv_opens_realpaver_block(token) || pv_token_is_keyword(token, "minimize"));

@@ -21,11 +21,12 @@ static const char *const block_names[] = {"Branch", "Output", "Consistency"};
 static const struct {
   settings_block block;
   const char *name;
-} without_equivalent[] = {{BRANCH, "none"},      {BRANCH, "choice"},     {BRANCH, "parts"},
-                          {BRANCH, "number"},    {BRANCH, "mode"},       {OUTPUT, "mode"},
-                          {OUTPUT, "digits"},    {OUTPUT, "style"},      {OUTPUT, "solution"},
-                          {OUTPUT, "solutions"}, {CONSISTENCY, "local"}, {CONSISTENCY, "strong"},
-                          {CONSISTENCY, "phi"},  {CONSISTENCY, "width"}, {CONSISTENCY, "improve"}};
+} without_equivalent[] = {{BRANCH, "none"},        {BRANCH, "choice"},    {BRANCH, "parts"},
+                          {BRANCH, "number"},      {BRANCH, "mode"},      {OUTPUT, "mode"},
+                          {OUTPUT, "digits"},      {OUTPUT, "style"},     {OUTPUT, "sol"},
+                          {OUTPUT, "solution"},    {OUTPUT, "solutions"}, {CONSISTENCY, "local"},
+                          {CONSISTENCY, "strong"}, {CONSISTENCY, "phi"},  {CONSISTENCY, "width"},
+                          {CONSISTENCY, "improve"}};
 
 /* `= number`, as the nearest double, which is what an option with these digits would be. */
 static double parse_amount(pv_parser *p, const char *what) {
