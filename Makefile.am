@@ -48,6 +48,29 @@ pavior.1: pavior$(EXEEXT)
 completion/pavior: pavior$(EXEEXT)
 	$(AM_V_GEN)$(MKDIR_P) completion && ./pavior --completion >$@.new && mv $@.new $@
 
+# The shared library is linked from the objects of the static one. Its first number rises with a
+# change that breaks programs already linked, the second with new functions, and the third otherwise.
+SONAME = libpavior.so.0
+SHARED_FILE = $(SONAME).1.0
+EXTRA_DIST += src/pavior.map
+CLEANFILES += $(SHARED_FILE) $(SONAME) libpavior.so
+link_names_in = ln -sf $(SHARED_FILE) '$(1)/$(SONAME)' && ln -sf $(SONAME) '$(1)/libpavior.so'
+
+$(SHARED_FILE): libpavior.a src/pavior.map
+	$(AM_V_CCLD)$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=$(srcdir)/src/pavior.map \
+	  $(libpavior_a_OBJECTS) $(libpavior_a_LIBADD) $(LIBS) && $(call link_names_in,.)
+
+if SHARED
+sharedexecdir = $(libdir)
+sharedexec_DATA = $(SHARED_FILE)
+
+install-exec-hook:
+	$(call link_names_in,$(DESTDIR)$(libdir))
+
+uninstall-hook:
+	rm -f '$(DESTDIR)$(libdir)/$(SONAME)' '$(DESTDIR)$(libdir)/libpavior.so'
+endif
+
 include src/Makefile.inc
 include analysis/Makefile.inc
 include tests/Makefile.inc

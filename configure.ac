@@ -138,7 +138,7 @@ PV_NEED([MPI 3], [[#include <mpi.h>]], [[MPI_Request r; MPI_Ibarrier(MPI_COMM_WO
   [$CC cannot build MPI programs: install libmpich-dev, or give CC=mpicc])
 AC_CHECK_DECL([OPEN_MPI], [mpi=openmpi other_mpi='libmpich'], [mpi=mpich other_mpi='libopen-pal'],
   [[#include <mpi.h>]])
-AC_ARG_VAR([MPIEXEC], [the launcher of the MPI in use, for the tests])
+AC_ARG_VAR([MPIEXEC], [the launcher of the MPI in use, for the Python package and the tests])
 AC_PATH_PROGS([MPIEXEC], [mpiexec.$mpi mpiexec mpirun], [mpiexec])
 
 AC_ARG_VAR([HDF5_CFLAGS], [compiler flags for parallel HDF5, instead of pkg-config's])
@@ -182,6 +182,30 @@ AS_IF([test $mixed = no], [AC_MSG_RESULT([yes])], [
   AC_MSG_RESULT([no])
   AC_MSG_ERROR([$CC is of $mpi, but this HDF5 was built with another MPI: give the matching CC or --with-hdf5=DIR])])
 
+# A site's static libraries are often not position-independent, and then cannot go into a shared one.
+AC_ARG_ENABLE([shared], [AS_HELP_STRING([--disable-shared], [build only the static library])])
+shared=no
+AS_IF([test "x$enable_shared" != xno], [
+  AC_MSG_CHECKING([whether $CC links a shared library with these])
+  pv_before=$CFLAGS pv_ldflags=$LDFLAGS
+  CFLAGS="$CFLAGS -fPIC $OPENMP_CFLAGS"
+  LDFLAGS="$LDFLAGS -shared -Wl,-soname,conftest -Wl,--version-script=$srcdir/src/pavior.map"
+  AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <hdf5.h>
+#include <mpfi.h>]], [[mpfi_t x; mpfi_init(x); MPI_Init(0, 0); H5open();]])], [shared=yes])
+  CFLAGS=$pv_before LDFLAGS=$pv_ldflags
+  AC_MSG_RESULT([$shared])
+  AS_IF([test "x$enable_shared$shared" = xyesno],
+    [AC_MSG_ERROR([$CC cannot link the shared library: see config.log, or give --disable-shared])])])
+AM_CONDITIONAL([SHARED], [test $shared = yes])
+
+# What pkg-config adds to -lpavior: always, and with --static.
+pv_needed="$OPENMP_CFLAGS $LDFLAGS $LIBS"
+AS_IF([test $shared = yes],
+  [PUBLIC_LIBS='-Wl,-rpath,${libdir} -lm' PRIVATE_LIBS=$pv_needed],
+  [PUBLIC_LIBS=$pv_needed PRIVATE_LIBS=])
+AC_SUBST([PUBLIC_LIBS])
+AC_SUBST([PRIVATE_LIBS])
+
 # What only the tests and the plots need
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [cmocka=yes], [cmocka=no])
@@ -194,7 +218,7 @@ AC_CHECK_PROGS([SMPICC], [smpicc])
 AM_CONDITIONAL([SIMGRID], [test -n "$SMPICC" && test "x$SMPICC" != xno])
 
 # The first Python that has all that is asked for; or else any, for pavior-plot to use later.
-AC_ARG_VAR([PYTHON], [a Python 3 with h5py, NumPy and matplotlib; for the tests also pytest and meshio])
+AC_ARG_VAR([PYTHON], [a Python 3 with h5py, NumPy and matplotlib; for the tests also pytest, SymPy and meshio])
 AC_MSG_CHECKING([for a Python with h5py and matplotlib])
 candidates=${PYTHON:-python3 /usr/bin/python3} PYTHON=
 for modules in 'h5py, matplotlib, pytest' 'h5py, matplotlib' 'h5py' 'sys'; do
@@ -221,5 +245,5 @@ CFLAGS=$pv_cflags
 AC_CONFIG_FILES([Makefile pavior.pc:src/pavior.pc.in])
 AC_OUTPUT
 
-AC_MSG_NOTICE([MPI: $mpi; kernels: portable yes, AVX2 $avx2, AVX-512 $avx512])
+AC_MSG_NOTICE([MPI: $mpi; kernels: portable yes, AVX2 $avx2, AVX-512 $avx512; shared library: $shared])
 AC_MSG_NOTICE([tests: unit $cmocka (cmocka), emulated AVX-512 $simde (SIMDe), end to end $pytest (h5py, pytest), simulated ${SMPICC:-no} (SimGrid)])

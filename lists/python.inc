@@ -1,2 +1,1 @@
 # New files of python.
-SYSTEM_TESTS += tests/system/test_python_solve.py

@@ -51,6 +51,8 @@ EXTRA_DIST += tests/system/schedulers.py
 
 SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_typed_models.py
 
+SYSTEM_TESTS += tests/system/test_python_solve.py tests/system/test_sympy.py
+
 if PYTEST
 TESTS += $(SYSTEM_TESTS)
 check_DATA += tests/system/crash.so

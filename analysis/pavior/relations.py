@@ -36,6 +36,8 @@ def condition_of(given: Any) -> Any:
     if isinstance(given, bool):
         raise Untranslatable(f"it is Python's {given}: == and != compare at once, so write "
                              "Eq(a, b) or Ne(a, b)")
+    if isinstance(given, sympy.MatrixBase):
+        return sympy.And(*map(condition_of, given))
     if isinstance(given, sympy.Poly):
         given = given.as_expr()
     if isinstance(given, sympy.Expr):

@@ -13,22 +13,27 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import tty
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from .program import BAD_INPUT, STOPPED
 
-# A launcher that is still starting may lose a request to stop. Less repeats it sooner.
+# MPICH's launcher hangs if it is signalled before it has started the ranks, so it is left alone for
+# this long. More is safer on a slow network, and makes an early Ctrl-C wait.
+LAUNCH_SECONDS = 2
+
+# A request to stop is repeated, in case it was lost. Less repeats it sooner.
 REPEAT_SECONDS = 0.5
 
-# The input of this script ends only if Python is killed. It then stops the solver ($1), waits for
-# the end of the solver's messages, which it has in place of an output, and removes a folder ($2).
-WATCHDOG = 'read -r _; kill -USR1 "$1"; cat <&1 >/dev/null; rm -rf -- "$2"'
+# The input of this script ends only if Python is killed. It then stops the solver ($2), waits for
+# the end of the solver's messages, which it has in place of an output, and removes a folder ($3).
+WATCHDOG = 'sleep "$1"; read -r _; kill -USR1 "$2"; cat <&1 >/dev/null; rm -rf -- "$3"'
 
 PLACE = re.compile(r"(.*?):(\d+):(\d+): ")
 BAR = re.compile(r"\[[#.]+\] ")
@@ -107,13 +112,13 @@ def open_channel() -> tuple[int, int]:
     return os.pipe()
 
 
-def follow(process: subprocess.Popen[bytes], channel: int, console: Console, stop: bool) -> None:
+def follow(process: subprocess.Popen[bytes], channel: int, console: Console,
+           stop_at: float = math.inf) -> None:
     """Until the solver has ended. Launchers pass USR1 on to the ranks; on INT some kill them."""
-    next_request = 0 if stop else math.inf
     while True:
-        if time.monotonic() >= next_request:
+        if time.monotonic() >= stop_at:
             process.send_signal(signal.SIGUSR1)
-            next_request = time.monotonic() + REPEAT_SECONDS
+            stop_at = time.monotonic() + REPEAT_SECONDS
         if select.select([channel], [], [], REPEAT_SECONDS)[0]:
             try:
                 data = os.read(channel, 1 << 16)
@@ -162,33 +167,51 @@ def end(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def run(command: Sequence[str], scratch: str, reword: Callable[[str], str]) -> Outcome:
+@contextmanager
+def ctrl_c_put_off() -> Iterator[None]:
+    """Ctrl-C takes effect at the end, so that no process is started and then forgotten."""
+    handler, pressed = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)
+
+
+def run(launcher: Sequence[str], command: Sequence[str], scratch: str,
+        reword: Callable[[str], str]) -> Outcome:
     """The first exception in the meantime stops the run at a checkpoint, and a second kills it.
 
     The solver has a session of its own, so that Ctrl-C reaches it only in this way. If Python is
     killed, the run stops too, and the folder `scratch` is removed."""
-    console, interruption = Console(reword), None
+    console, process, interruption = Console(reword), None, None
+    patience = LAUNCH_SECONDS if launcher else 0
     with ExitStack() as stack:
         output = stack.enter_context(tempfile.TemporaryFile())
         channel, theirs = open_channel()
         stack.callback(os.close, channel)
-        try:
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output,
-                                       stderr=theirs, start_new_session=True)
-        finally:
-            os.close(theirs)
         stack.callback(console.close)
-        stack.callback(end, process)
         try:
-            watchdog = stack.enter_context(subprocess.Popen(
-                ["/bin/sh", "-c", WATCHDOG, "sh", str(process.pid), scratch],
-                stdin=subprocess.PIPE, stdout=channel, stderr=subprocess.DEVNULL,
-                env={"PATH": os.defpath}, start_new_session=True))
-            stack.callback(end, watchdog)
-            follow(process, channel, console, stop=False)
+            with ctrl_c_put_off(), open(theirs, "wb") as stderr:
+                process = subprocess.Popen([*launcher, *command], stdin=subprocess.DEVNULL,
+                                           stdout=output, stderr=stderr, start_new_session=True)
+                ready = time.monotonic() + patience
+                stack.callback(end, process)
+                stack.callback(end, stack.enter_context(subprocess.Popen(
+                    ["/bin/sh", "-c", WATCHDOG, "sh", str(patience), str(process.pid), scratch],
+                    stdin=subprocess.PIPE, stdout=channel, stderr=subprocess.DEVNULL,
+                    env={"PATH": os.defpath}, start_new_session=True)))
+            follow(process, channel, console)
         except BaseException as error:
+            if process is None:
+                raise
             interruption = error
-            follow(process, channel, console, stop=True)
+            follow(process, channel, console, stop_at=ready)
         output.seek(0)
-        summary = summary_in(output.read())
-    return Outcome(process.returncode, summary, "\n".join(console.lines), interruption)
+        status, summary = process.returncode, summary_in(output.read())
+    return Outcome(status, summary, "\n".join(console.lines), interruption)

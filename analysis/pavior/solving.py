@@ -120,12 +120,12 @@ def solve(model: Any, domains: Mapping[Any, Any] | None = None, *, ranks: int | 
     Raises ModelError for a mistake in the model, ValueError for one in the options, and SolverError
     if the run fails."""
     source, given = source_of(model, domains, forall, periodic), settled(options)
-    command = [*launch(ranks, launcher), program.find(), "solve"]
+    start, command = launch(ranks, launcher), [program.find(), "solve"]
     with tempfile.TemporaryDirectory(prefix="pavior-") as scratch:
         path, temporary = source.stored_in(Path(scratch)), "output" not in given
         output = given.setdefault("output", Path(scratch, f"{path.stem}.h5"))
         command += [*(argument(*option, source) for option in given.items()), "--", str(path)]
-        outcome = running.run(command, scratch, source.reword)
+        outcome = running.run(start, command, scratch, source.reword)
         error = outcome.error()
         if error is None:
             paving = Paving(output)

@@ -162,6 +162,14 @@ def test_progress_and_ctrl_c(ranks, output):
     assert summary("info", output)["queued"] == queued if output else not os.listdir()
 
 
+def test_ctrl_c_while_the_launcher_starts():
+    """The launcher itself presses it, and would hang if it were signalled at once."""
+    launcher = ["sh", "-c", 'trap "sleep 999" USR1; kill -INT $PPID; sleep 0.1; exec "$@"', "sh"]
+    process = python(f"try: pavior.solve({ENDLESS}, launcher={launcher})\n"
+                     "except KeyboardInterrupt: print('stopped')")
+    assert finish(process, 0).stdout == "stopped\n"
+
+
 def test_a_terminal_gets_a_bar_and_a_killed_python_leaves_nothing(scratch):
     ours, theirs = pty.openpty()
     process = python(f"pavior.solve({ENDLESS})", stderr=theirs)
