@@ -51,7 +51,8 @@ EXTRA_DIST += tests/system/schedulers.py
 
 SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_typed_models.py
 
-SYSTEM_TESTS += tests/system/test_python_solve.py tests/system/test_sympy.py
+SYSTEM_TESTS += tests/system/test_python_solve.py tests/system/test_sympy.py \
+  tests/system/test_default_eps.py
 
 if PYTEST
 TESTS += $(SYSTEM_TESTS)

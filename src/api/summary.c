@@ -50,17 +50,24 @@ static void print_names(const pv_model *model, bool (*wanted)(const pv_variable 
       (void)fprintf(out, "%s%s%s%s", count++ ? ", " : "", quote, model->variables[j].name, quote);
 }
 
+/* The text lists this many, and JSON all. */
+enum { MOST_WIDTHS_SHOWN = 20 };
+
 static void print_widths(const pv_header *header, bool json, FILE *out) {
   const pv_model *model = header->model;
-  for (int j = 0, count = 0; j < model->n; j++) {
+  int count = 0;
+  for (int j = 0; j < model->n; j++) {
     const double width = pv_own_width(&header->settings, model->n, header->settings.levels - 1, j);
-    if (width > 0)
-      (void)fprintf(out, json ? "%s\"%s\": %s" : "%s%s=%s",
-                    !json     ? ","
-                    : count++ ? ", "
-                              : "",
-                    model->variables[j].name, shortest(width).text);
+    if (width == 0) continue;
+    const char *name = model->variables[j].name;
+    if (json)
+      (void)fprintf(out, "%s\"%s\": %s", count ? ", " : "", name, shortest(width).text);
+    else if (count < MOST_WIDTHS_SHOWN)
+      (void)fprintf(out, ",%s=%s", name, shortest(width).text);
+    count++;
   }
+  if (!json && count > MOST_WIDTHS_SHOWN)
+    (void)fprintf(out, " and %d more", count - MOST_WIDTHS_SHOWN);
 }
 
 /* Why a finished projection has boundary cells only; or NULL if it has not. */
@@ -140,6 +147,8 @@ static void print_problem(const pv_header *header, FILE *out) {
                                                      : "",
                 pv_strategy_names[settings->strategy], shortest(pv_final_eps(settings)).text);
   print_widths(header, false, out);
+  if (settings->derived && settings->rel_eps != PV_DEFAULT_REL_EPS)
+    (void)fprintf(out, ", rel-eps %s", shortest(settings->rel_eps).text);
   if (settings->precision) (void)fprintf(out, ", precision %d", settings->precision);
   (void)fputc('\n', out);
 }

@@ -20,6 +20,9 @@ void pv_watch_start(pv_watch watch);
 /* Returns whether the computation was abandoned. */
 bool pv_watch_end(void);
 
+/* What has been reported since the last start. */
+size_t pv_watch_work(void);
+
 /* Reports work, in units of some nanoseconds. */
 bool pv_interrupted(size_t work);
 

@@ -23,45 +23,29 @@ pv_tolerance pv_tolerance_of(const pv_settings *settings, const pv_model *model,
                         nodes[v->relative_tolerance].value.hi};
 }
 
-/* By default the widest domain is cut into about this many steps. More give a sharper picture, and
- * a number of boxes that grows with their power. */
-enum { DEFAULT_STEPS = 100 };
-
-/* Roots are few, so they can be separated down to about half of the digits of a double. */
-#define DEFAULT_ROOT_EPS 1e-8
-
-/* Splitting further than this, relative to a bound, only chases rounding errors. */
-#define DEFAULT_REL_EPS 1e-12
+/* Of the widest domain, for pv_domain_eps. */
+enum { DOMAIN_STEPS = 100 };
 
 /* A continuum that runs to infinity has about 1 / rel-eps boxes for each doubling of its reach. */
 #define MOST_UNBOUNDED_REL_EPS 1e-3
 
-static double share_of_widest(const pv_model *model, bool only_projected) {
+double pv_domain_eps(const pv_model *model, pv_pave pave) {
+  if (pave == PV_PAVE_SOLUTIONS && model->n <= model->e + model->redundant_count)
+    return PV_ROOT_EPS;
   double widest = 0;
-  for (int i = 0; i < model->n; i++) {
-    if (only_projected && !model->variables[i].projected) continue;
-    const pv_interval domain = model->variables[i].domain;
-    const double width = domain.hi - domain.lo;
-    if (isfinite(width) && width > widest) widest = width;
+  for (const pv_variable *v = model->variables; v != model->variables + model->n; v++) {
+    const double width = v->domain.hi - v->domain.lo;
+    if ((v->projected || pave == PV_PAVE_SOLUTIONS) && isfinite(width) && width > widest)
+      widest = width;
   }
-  return widest / DEFAULT_STEPS > 0 ? widest / DEFAULT_STEPS : 1.0 / DEFAULT_STEPS;
+  return widest / DOMAIN_STEPS > 0 ? widest / DOMAIN_STEPS : 1.0 / DOMAIN_STEPS;
 }
 
-double pv_default_eps(const pv_model *model) {
-  return model->n <= model->e ? DEFAULT_ROOT_EPS : share_of_widest(model, false);
-}
-
-double pv_default_projection_eps(const pv_model *model) { return share_of_widest(model, true); }
-
-double pv_default_rel_eps(const pv_model *model, double eps) {
-  return pv_model_is_unbounded(model) && !pv_model_has_roots(model)
-             ? fmin(eps / DEFAULT_STEPS, MOST_UNBOUNDED_REL_EPS)
-             : DEFAULT_REL_EPS;
-}
-
-double pv_default_projection_rel_eps(const pv_model *model, double eps) {
+double pv_default_rel_eps(const pv_model *model, pv_pave pave, double eps) {
+  bool unbounded =
+      pave == PV_PAVE_SOLUTIONS && pv_model_is_unbounded(model) && !pv_model_has_roots(model);
   for (const pv_variable *v = model->variables; v != model->variables + model->n; v++)
-    if (v->projected && (isinf(v->domain.lo) || isinf(v->domain.hi)))
-      return fmin(eps / DEFAULT_STEPS, MOST_UNBOUNDED_REL_EPS);
-  return DEFAULT_REL_EPS;
+    unbounded |=
+        pave == PV_PAVE_PROJECTION && v->projected && (isinf(v->domain.lo) || isinf(v->domain.hi));
+  return unbounded ? fmin(eps / DOMAIN_STEPS, MOST_UNBOUNDED_REL_EPS) : PV_DEFAULT_REL_EPS;
 }

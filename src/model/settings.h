@@ -33,6 +33,7 @@ typedef struct {
   pv_pave pave;
   pv_keep keep;
   bool aspects; /* inner boxes are also free of singularities: see model/aspects.h */
+  bool derived; /* the first level's widths are defaults that Pavior chose for this model */
   double rel_eps;
   int precision;             /* in bits; 0 for the lanes */
   int levels;                /* one, plus one for each refinement */
@@ -68,9 +69,17 @@ static inline bool pv_paves_roots(const pv_model *model, const pv_settings *sett
   return settings->pave == PV_PAVE_SOLUTIONS && pv_model_has_roots(model);
 }
 
-double pv_default_eps(const pv_model *model);
-double pv_default_projection_eps(const pv_model *model);
-double pv_default_rel_eps(const pv_model *model, double eps);
-double pv_default_projection_rel_eps(const pv_model *model, double eps);
+/* Roots are few, so they can be separated down to about half of the digits of a double. */
+#define PV_ROOT_EPS 1e-8
+
+/* Splitting further than this, relative to a bound, only chases rounding errors. */
+#define PV_DEFAULT_REL_EPS 1e-12
+
+/* An eps that goes by the declared domains alone. It is the default of pavings that are not
+ * `derived`, so their checkpoints rely on its last bit. */
+double pv_domain_eps(const pv_model *model, pv_pave pave);
+
+/* The default that goes with an eps which is not derived. */
+double pv_default_rel_eps(const pv_model *model, pv_pave pave, double eps);
 
 #endif

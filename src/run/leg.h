@@ -57,6 +57,12 @@ bool pv_leg_resume(pv_leg *leg, bool in_place);
 bool pv_leg_start_gathering(pv_leg *leg);
 bool pv_leg_prepare_output(pv_leg *leg);
 
+/* For a new paving: chooses the widths that neither the request nor the model gives. */
+bool pv_leg_derive_widths(pv_leg *leg);
+
+/* Not collective: builds the plan from the header. */
+bool pv_leg_make_plan(pv_leg *leg);
+
 /* Builds the plan, the team and the cluster. */
 bool pv_leg_equip(pv_leg *leg);
 

@@ -28,23 +28,36 @@ static pv_settings with_given_options(pv_settings settings, const pv_request *re
   return settings;
 }
 
-/* Adds a level that is the last one, or a level of `eps`, with the request's --eps applied to it.
+/* The request's bare number, or 0. */
+static double bare_eps(const pv_request *request) {
+  double bare = 0;
+  if (request->eps) pv_widths_parse(request->eps, &bare);
+  return bare;
+}
+
+/* Whoever refines a derived paving cannot know its widths, so those that are finer already stay. */
+static void keep_finer_widths(const pv_settings *s, const pv_model *model, double *eps,
+                              double *own) {
+  *eps = fmin(*eps, pv_final_eps(s));
+  for (int j = 0; j < model->n; j++)
+    own[j] = fmin(own[j], pv_tolerance_of(s, model, s->levels - 1, j).absolute);
+}
+
+/* Adds a level of `eps` and the widths `last`, which may be NULL, with the request's --eps applied.
  * A width that says no more than eps does is dropped, so that the file may stay of format 1. */
-static bool add_level(pv_settings *s, double eps, const pv_request *request, const pv_model *model,
-                      pv_error *error) {
+static bool add_level(pv_settings *s, double eps, const double *last, const pv_request *request,
+                      const pv_model *model, pv_error *error) {
   const size_t n = (size_t)model->n, earlier = (size_t)s->levels * n;
-  double bare = 0, *widths = pv_alloc(earlier + n, sizeof *widths, error);
+  double *widths = pv_alloc(earlier + n, sizeof *widths, error);
   if (!widths) return false;
   double *own = widths + earlier;
-  if (request->eps) pv_widths_parse(request->eps, &bare);
+  const double bare = bare_eps(request);
   if (bare > 0) eps = bare;
   if (s->widths) memcpy(widths, s->widths, earlier * sizeof *widths);
   /* A bare number is for the rest, but widens none that an earlier list has made narrower. */
-  for (size_t j = 0; s->widths && j < n; j++) {
-    const double last = s->widths[earlier - n + j];
-    own[j] = bare > 0 && last > bare ? 0 : last;
-  }
+  for (size_t j = 0; last && j < n; j++) own[j] = bare > 0 && last[j] > bare ? 0 : last[j];
   if (request->eps) pv_widths_apply(request->eps, model, own, error);
+  if (s->derived && s->levels) keep_finer_widths(s, model, &eps, own);
   bool any = s->widths != NULL;
   for (size_t j = 0; j < n; j++) {
     const pv_variable *v = &model->variables[j];
@@ -56,6 +69,25 @@ static bool add_level(pv_settings *s, double eps, const pv_request *request, con
   if (!any) free(widths);
   s->eps[s->levels++] = eps;
   return pv_ok(error);
+}
+
+static bool add_refinement(pv_settings *s, const pv_request *request, const pv_model *model,
+                           pv_error *error) {
+  const double *last = s->widths ? s->widths + (size_t)(s->levels - 1) * (size_t)model->n : NULL;
+  return add_level(s, pv_final_eps(s), last, request, model, error);
+}
+
+bool pv_request_first_level(const pv_request *request, const pv_model *model, pv_defaults defaults,
+                            pv_settings *settings, pv_error *error) {
+  free(settings->widths);
+  settings->widths = NULL;
+  settings->levels = 0;
+  if (request->rel_eps == PV_NOT_GIVEN) settings->rel_eps = defaults.rel_eps;
+  return add_level(settings, defaults.eps, defaults.widths, request, model, error);
+}
+
+bool pv_request_has_eps(const pv_request *request, const pv_model *model) {
+  return bare_eps(request) > 0 || model->eps > 0;
 }
 
 static bool can_have_aspects(pv_model *model, const pv_settings *settings, pv_error *error) {
@@ -74,13 +106,13 @@ bool pv_request_settings(const pv_request *request, pv_model *model, pv_settings
   *settings = with_given_options((pv_settings){0}, request, model);
   if (!pv_model_adapt(model, settings, error)) return false;
   if (settings->aspects && !can_have_aspects(model, settings, error)) return false;
-  const bool projection = settings->pave == PV_PAVE_PROJECTION;
-  const double eps = projection ? pv_default_projection_eps(model) : pv_default_eps(model);
-  if (!add_level(settings, eps, request, model, error)) return false;
-  if (request->rel_eps == PV_NOT_GIVEN)
-    settings->rel_eps =
-        (projection ? pv_default_projection_rel_eps : pv_default_rel_eps)(model, settings->eps[0]);
-  return !projection || pv_projected_count(model) > 0 ||
+  const double bare = bare_eps(request);
+  const double eps = bare > 0         ? bare
+                     : model->eps > 0 ? model->eps
+                                      : pv_domain_eps(model, settings->pave);
+  const pv_defaults defaults = {eps, pv_default_rel_eps(model, settings->pave, eps), NULL};
+  if (!pv_request_first_level(request, model, defaults, settings, error)) return false;
+  return settings->pave == PV_PAVE_SOLUTIONS || pv_projected_count(model) > 0 ||
          PV_FAIL(error, PV_BAD_INPUT,
                  "--pave projection needs projection variables: name them with --project a,b or in "
                  "a comment '// @project a, b' in the model");
@@ -119,11 +151,10 @@ static bool refine_if_asked(pv_settings *s, const char *path, const pv_request *
   const size_t row_bytes = (size_t)model->n * sizeof(double);
   const int last = s->levels - 1;
   /* The first level sets the scale of the model's own tolerances. */
-  pv_settings trial = {.levels = 2, .eps = {s->eps[0], s->eps[last]}};
+  pv_settings trial = {.derived = s->derived, .levels = 2, .eps = {s->eps[0], s->eps[last]}};
   if (s->widths && (trial.widths = pv_alloc(2, row_bytes, error)))
     memcpy(trial.widths + model->n, s->widths + (size_t)last * (size_t)model->n, row_bytes);
-  if (pv_ok(error) && add_level(&trial, s->eps[last], request, model, error) &&
-      trial.eps[2] > trial.eps[1])
+  if (pv_ok(error) && add_refinement(&trial, request, model, error) && trial.eps[2] > trial.eps[1])
     other_eps(path, model, -1, trial.eps[1], trial.eps[2], error);
   bool finer = trial.eps[2] < trial.eps[1];
   for (int j = 0; j < model->n && pv_ok(error); j++) {
@@ -136,7 +167,7 @@ static bool refine_if_asked(pv_settings *s, const char *path, const pv_request *
   if (s->levels == PV_MAX_LEVELS)
     return PV_FAIL(error, PV_BAD_INPUT, "%s has been refined %d times, which is the limit", path,
                    PV_MAX_LEVELS - 1);
-  return add_level(s, s->eps[last], request, model, error);
+  return add_refinement(s, request, model, error);
 }
 
 /* A run may go on with fewer classes kept, as when its disk turns out to be too small. */
@@ -210,9 +241,25 @@ static bool same_model(const pv_model *stored, const char *path, const pv_model 
   return pv_ok(error);
 }
 
-bool pv_request_fits_solve(pv_header *stored, const char *path, const pv_model *model,
-                           const pv_settings *settings, pv_error *error) {
+/* Without a bare number, a run goes on with the defaults that it began with. They are not worked
+ * out again, since another version of Pavior may have chosen them. */
+static bool take_defaults(const pv_header *stored, const char *path, const pv_request *request,
+                          const pv_model *model, pv_settings *settings, pv_error *error) {
+  const pv_settings *s = &stored->settings;
+  if (bare_eps(request) > 0 || s->pave != settings->pave) return true;
+  const pv_defaults defaults = {s->eps[0], s->rel_eps, s->derived ? s->widths : NULL};
+  if (s->derived || s->eps[0] == pv_domain_eps(model, s->pave))
+    return pv_request_first_level(request, model, defaults, settings, error);
+  return model->eps > 0 ||
+         PV_FAIL(error, PV_BAD_INPUT,
+                 "%s was made with --eps %.15g, not the default; give that, or use 'pavior resume'",
+                 path, pv_final_eps(s));
+}
+
+bool pv_request_fits_solve(pv_header *stored, const char *path, const pv_request *request,
+                           const pv_model *model, pv_settings *settings, pv_error *error) {
   return same_model(stored->model, path, model, error) &&
+         take_defaults(stored, path, request, model, settings, error) &&
          same_settings(&stored->settings, path, settings, error) &&
          same_eps(&stored->settings, path, model, settings, error) &&
          narrow_keep(&stored->settings, path, settings->keep, error);

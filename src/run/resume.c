@@ -90,7 +90,7 @@ bool pv_leg_resume(pv_leg *leg, bool in_place) {
   const int levels = header->settings.levels;
   const pv_keep keep = header->settings.keep;
   if (reader && r->model)
-    pv_request_fits_solve(header, path, wanted.model, &wanted.settings, leg->error);
+    pv_request_fits_solve(header, path, r, wanted.model, &wanted.settings, leg->error);
   if (reader && !r->model) pv_request_fits_resume(header, path, r, leg->error);
   pv_header_clear(&wanted);
   const bool refine = header->settings.levels > levels;

@@ -86,7 +86,7 @@ bool pv_leg_start_gathering(pv_leg *leg) {
 
 static bool begin(pv_leg *leg) {
   leg->header->measured = pv_has_volume(leg->header->model, &leg->header->settings);
-  return pv_leg_prepare_output(leg) && pv_leg_start_gathering(leg);
+  return pv_leg_prepare_output(leg) && pv_leg_derive_widths(leg) && pv_leg_start_gathering(leg);
 }
 
 bool pv_leg_load(pv_leg *leg) {
@@ -108,6 +108,18 @@ bool pv_leg_load(pv_leg *leg) {
   for (size_t i = 0; header->model && i < header->model->warning_count && leg->world.rank == 0; i++)
     leg->observer->warn(leg->observer->context, header->model->warnings[i]);
   return header->model && !in_place ? begin(leg) : pv_leg_resume(leg, in_place);
+}
+
+bool pv_leg_make_plan(pv_leg *leg) {
+  pv_header *header = leg->header;
+  const bool aspects = header->settings.aspects;
+  pv_determinants determinants = {0};
+  if (aspects) pv_determinants_init(&determinants, header->model, leg->error);
+  if (pv_ok(leg->error) && pv_plan_init(&leg->plan, header->model, &header->settings, leg->error) &&
+      aspects)
+    pv_program_require_regularity(&leg->plan.program, header->model, &determinants, leg->error);
+  pv_determinants_clear(&determinants);
+  return pv_ok(leg->error);
 }
 
 static size_t default_memory(const pv_node_share *share, int threads) {
@@ -135,18 +147,6 @@ static void add_root(pv_leg *leg) {
   pv_boxes_clear(&root);
 }
 
-static bool make_plan(pv_leg *leg) {
-  pv_header *header = leg->header;
-  const bool aspects = header->settings.aspects;
-  pv_determinants determinants = {0};
-  if (aspects) pv_determinants_init(&determinants, header->model, leg->error);
-  if (pv_ok(leg->error) && pv_plan_init(&leg->plan, header->model, &header->settings, leg->error) &&
-      aspects)
-    pv_program_require_regularity(&leg->plan.program, header->model, &determinants, leg->error);
-  pv_determinants_clear(&determinants);
-  return pv_ok(leg->error);
-}
-
 bool pv_leg_equip(pv_leg *leg) {
   const pv_request *r = leg->request;
   pv_header *header = leg->header;
@@ -169,7 +169,8 @@ bool pv_leg_equip(pv_leg *leg) {
   pv_cluster_options cluster = r->cluster;
   cluster.preprocess &= !leg->resumed; /* a checkpoint's queue is shared out as it is read */
   leg->reported = pv_alloc((size_t)leg->threads, sizeof(pv_counts), leg->error);
-  if (make_plan(leg)) leg->search = pv_search_new(&leg->plan, leg->kernel, options, leg->error);
+  if (pv_leg_make_plan(leg))
+    leg->search = pv_search_new(&leg->plan, leg->kernel, options, leg->error);
   if (agree(leg))
     leg->cluster = pv_cluster_new(&leg->world, leg->search, header->model->n, cluster, leg->error);
   if (leg->cluster && !leg->resumed && leg->world.rank == 0) add_root(leg);

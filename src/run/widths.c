@@ -60,7 +60,7 @@ bool pv_widths_apply(const char *list, const pv_model *model, double *widths, pv
   for (int entries = 0; entries < 2; entries++) {
     const char *at = list;
     for (item it; next_item(&at, &it);) {
-      if (!it.length || (it.name[it.length - 1] == ')') != entries) continue;
+      if (!it.length || (strchr(")]", it.name[it.length - 1]) != NULL) != entries) continue;
       const int shown = (int)pv_min_size(it.length, 80);
       if (is_repeated(&it, at))
         return PV_FAIL(error, PV_BAD_INPUT, "--eps names '%.*s' twice", shown, it.name);

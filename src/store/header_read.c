@@ -81,6 +81,7 @@ static void read_settings(pv_settings *settings, int n, const pv_hdf *file) {
   if (pv_hdf_has(file, "/settings", "keep"))
     settings->keep = (pv_keep)read_choice(file, "/settings", "keep", pv_keep_names);
   settings->aspects = pv_hdf_has(file, "/settings", "aspects");
+  settings->derived = pv_hdf_has(file, "/settings", "derived");
   if (pv_hdf_has(file, "/settings/widths", NULL)) {
     settings->widths = pv_alloc((size_t)settings->levels * (size_t)n, sizeof(double), file->error);
     pv_hdf_get(file, "/settings/widths", NULL, H5T_NATIVE_DOUBLE, PV_MATRIX(settings->levels, n),

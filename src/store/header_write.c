@@ -53,6 +53,8 @@ static void write_settings(const pv_settings *settings, int n, const pv_hdf *fil
   pv_hdf_put_text(file, "/settings", "keep", pv_keep_names[settings->keep]);
   if (settings->aspects)
     pv_hdf_put(file, "/settings", "aspects", H5T_NATIVE_INT, PV_SCALAR, &(int){1});
+  if (settings->derived)
+    pv_hdf_put(file, "/settings", "derived", H5T_NATIVE_INT, PV_SCALAR, &(int){1});
   pv_hdf_put(file, "/settings", "precision", H5T_NATIVE_INT, PV_SCALAR, &settings->precision);
   pv_hdf_put(file, "/settings", "eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &eps);
   pv_hdf_put(file, "/settings", "rel_eps", H5T_NATIVE_DOUBLE, PV_SCALAR, &settings->rel_eps);

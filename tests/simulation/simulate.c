@@ -47,13 +47,14 @@ static void prepare(pv_error *error) {
   const pv_model *model = text ? pv_model_parse(arguments[1], text, error) : NULL;
   free(text);
   require(error);
-  const double eps = setting("eps", pv_default_eps(model));
-  const pv_settings settings = {
-      .strategy = setting("auto", 0) ? PV_STRATEGY_AUTO : PV_STRATEGY_PAPER,
-      .pave = setting("projection", 0) ? PV_PAVE_PROJECTION : PV_PAVE_SOLUTIONS,
-      .rel_eps = pv_default_rel_eps(model, eps),
-      .levels = 1,
-      .eps = {eps}};
+  const pv_pave pave = setting("projection", 0) ? PV_PAVE_PROJECTION : PV_PAVE_SOLUTIONS;
+  const double eps = setting("eps", pv_domain_eps(model, pave));
+  const pv_settings settings = {.strategy =
+                                    setting("auto", 0) ? PV_STRATEGY_AUTO : PV_STRATEGY_PAPER,
+                                .pave = pave,
+                                .rel_eps = pv_default_rel_eps(model, pave, eps),
+                                .levels = 1,
+                                .eps = {eps}};
   pv_plan_init(&plan, model, &settings, error);
   require(error);
   kernel = *pv_kernel_find(PV_KERNEL_AUTO);

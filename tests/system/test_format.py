@@ -15,7 +15,7 @@ KEYS = {"status", "inner", "boundary", "queued", "prunes", "branches", "max_work
 
 
 def test_paths_and_types():
-    result = summary("solve", model("rr-rrr"), "--threads", 3, ranks=2)
+    result = summary("solve", model("rr-rrr"), "--eps", 0.4, "--threads", 3, ranks=2)
     assert KEYS <= result.keys()
     with h5py.File("rr-rrr.h5") as file:
         assert (file.attrs["format"], file.attrs["format_version"]) == ("pavior", 1)

@@ -73,7 +73,7 @@ def test_crash_while_replacing_a_stopped_run():
 
 
 def test_crash_while_refining_in_place():
-    run("solve", model("rr-rrr"), "-o", "p.h5")
+    run("solve", model("rr-rrr"), "--eps", 0.4, "-o", "p.h5")
     run("resume", "p.h5", "--eps", 0.2, "-o", "fine.h5")
     fine = boxes("fine.h5")
 

@@ -31,16 +31,24 @@ def assert_untouched(result):
 def test_the_time_limit_ends_a_step(way, ranks, threads):
     Path("m.mbx").write_text(ENDLESS)
     assert_untouched(run("solve", "m.mbx", *way, "--time-limit", 0.01, "--threads", threads,
-                         "-o", "out.h5", ranks=ranks, status=STOPPED))
+                         "--eps", 1, "-o", "out.h5", ranks=ranks, status=STOPPED))
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_signal_to_one_rank_ends_a_step(ranks):
     Path("m.mbx").write_text(ENDLESS)
-    process = start("solve", "m.mbx", "--threads", 1, "-o", "out.h5", ranks=ranks)
+    process = start("solve", "m.mbx", "--eps", 1, "--threads", 1, "-o", "out.h5", ranks=ranks)
     wait_until(Path("out.h5.parts/lock").exists)
     kill(ranks_of(process)[-1:], signal.SIGUSR1)
     assert_untouched(finish(process, STOPPED))
+
+
+def test_a_stop_ends_the_survey_for_the_default_widths():
+    """At this precision the survey would take minutes."""
+    Path("m.mbx").write_text(ENDLESS.replace("20000", "200"))
+    result = run("solve", "m.mbx", "--precision", 65536, "--time-limit", 0.01, ranks=2,
+                 status=STOPPED)
+    assert "run the same command again" in result.stderr and not list(Path().glob("m.h5*"))
 
 
 def test_an_abandoned_step_changes_no_bit(unbroken):

@@ -40,7 +40,7 @@ def assert_encloses(result, true):
 
 def test_the_file_says_what_it_holds():
     result = summary("solve", "arm.mbx", "--pave", "projection")
-    assert (result["pave"], result["eps"]) == ("projection", 0.08) and "roots" not in result
+    assert (result["pave"], result["eps"]) == ("projection", 0.02) and "roots" not in result
     assert_encloses(result, AREA)
     assert summary("info", "arm.h5")["volume"] == result["volume"]
     with h5py.File("arm.h5") as file:

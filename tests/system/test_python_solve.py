@@ -143,7 +143,7 @@ def test_a_stopped_run_is_read_saved_and_resumed():
         stopped.roots
     stopped.save("p.h5")
     resumed = solve(model("rr-rrr"), output="p.h5", resume=True, **options)
-    in_parts = solve(model("rr-rrr"), no_join=True, checkpoint_every=0.02, **options)
+    in_parts = solve(model("rr-rrr"), no_join=True, checkpoint_every=1e-9, **options)
     assert resumed.fingerprint == in_parts.fingerprint and in_parts.summary["parts"] > 0
     assert len(in_parts.boxes("inner")) == resumed.counts["inner"]
     with in_parts.on_disk() as path:

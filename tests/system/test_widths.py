@@ -37,8 +37,9 @@ def test_each_variable_stops_at_its_width():
 
 
 def test_the_bare_number_has_its_default():
-    assert summary("solve", *PROBLEM, "--eps", "v=1,m=1")["eps"] == 0.01
-    assert_widths("m.h5", [0.01, 1, 1, 1, 1])
+    """That is 1/256 of the extent of x, rounded down to a 2."""
+    assert summary("solve", *PROBLEM, "--eps", "v=1,m=1")["eps"] == 0.002
+    assert_widths("m.h5", [0.002, 1, 1, 1, 1])
 
 
 def test_widths_that_say_nothing_new_leave_the_file_in_format_1():
