@@ -49,7 +49,7 @@ SYSTEM_TESTS += tests/system/test_job_chains.py tests/system/test_toolchains.py 
   tests/system/test_four_ranks.py
 EXTRA_DIST += tests/system/schedulers.py
 
-SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_typed_models.py
+SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_logic.py tests/system/test_typed_models.py
 
 SYSTEM_TESTS += tests/system/test_python_solve.py tests/system/test_sympy.py \
   tests/system/test_default_eps.py
@@ -83,7 +83,8 @@ pavior-simulate: $(SIMULATED) libpavior.a
 FUZZ_CC = clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION $(AM_CPPFLAGS) $(srcdir)/tests/fuzz/reader.c \
   $(srcdir)/src/base/*.c $(srcdir)/src/interval/*.c $(srcdir)/src/model/*.c \
-  $(srcdir)/src/lexer/*.c $(srcdir)/src/syntax/*.c $(srcdir)/src/compile/*.c \
+  $(srcdir)/src/lexer/*.c $(srcdir)/src/logic/*.c \
+  $(srcdir)/src/syntax/*.c $(srcdir)/src/compile/*.c \
   -lmpfi -lmpfr -lgmp -lm
 .PHONY: fuzz-minibex fuzz-realpaver
 fuzz-minibex: ; $(FUZZ_CC) -DLANGUAGE=PV_MINIBEX -o $@

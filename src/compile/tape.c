@@ -35,9 +35,11 @@ static void compile_contraction(pv_compiler *c, pv_constraint constraint) {
   close_guard(c, constraint);
 }
 
+/* It is tested by its condition too, of which one branch may hold where another is in doubt. */
 static void compile_test(pv_compiler *c, pv_constraint constraint) {
   c->tape = &c->program->certify;
-  if (pv_is_logical(c->dag, constraint)) constraint.guard = PV_NO_NODE;
+  if (pv_is_logical(c->dag, constraint))
+    constraint = (pv_constraint){PV_ONE, constraint.guard, PV_AT_MOST, PV_NO_NODE};
   open_guard(c, constraint, PV_IF_POSSIBLY);
   pv_emit_sides(c, constraint);
   const int left = pv_slot_of(c, constraint.left);

@@ -285,6 +285,29 @@ static bool may_be_centred(const pv_model *model) {
   return may;
 }
 
+/* Whether some inequality, or some branch of one, uses a node twice. The branches are evaluated one
+ * by one, so what they have in common costs no sharpness. */
+static bool some_relation_repeats(pv_model *model) {
+  pv_dag *dag = &model->dag;
+  const int nodes = (int)dag->count;
+  int *roots = pv_alloc((size_t)model->constraint_count + dag->count, sizeof(int), dag->error);
+  if (!roots) return false;
+  int count = 0;
+  for (int i = 0; i < model->constraint_count; i++)
+    if (!pv_is_logical(dag, model->constraints[i])) roots[count++] = model->residuals[i];
+  for (int z = 0; z < nodes; z++)
+    if (dag->nodes[z].op == PV_IS_AT_MOST && !pv_has_branches(dag, z))
+      roots[count++] = minus(dag, dag->nodes[z].a, dag->nodes[z].b);
+  backward_pass s;
+  if (start_backward(&s, dag))
+    for (int i = 0; i < count && !s.repeats && pv_ok(dag->error); i++)
+      differentiate(&s, roots[i], i);
+  free(s.partials);
+  end_backward(&s);
+  free(roots);
+  return s.repeats;
+}
+
 bool pv_model_differentiate(pv_model *model, pv_error *error) {
   pv_dag *dag = &model->dag;
   dag->error = error;
@@ -297,11 +320,11 @@ bool pv_model_differentiate(pv_model *model, pv_error *error) {
     if (c.relation != PV_AT_MOST || centred)
       model->residuals[equation++] = minus(dag, c.left, c.right);
   }
+  if (centred && !some_relation_repeats(model)) model->residual_count = 0;
   backward_pass s;
   if (start_backward(&s, dag) && pv_reserve(&s.partials, &s.capacity, 1, sizeof(pv_partial), error))
     for (int i = 0; i < model->residual_count && pv_ok(error); i++)
       differentiate(&s, model->residuals[i], i);
-  if (centred && !s.repeats) model->residual_count = 0, s.count = 0;
   put_simple_first(model, &s);
   if (s.partials) qsort(s.partials, s.count, sizeof(pv_partial), by_variable);
   model->partials = s.partials;

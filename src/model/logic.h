@@ -3,35 +3,14 @@
  * A condition is a node whose value is 1 where it holds, and 0 elsewhere. A relation holds only
  * where both of its sides are defined, and so does its negation, which is the closed one.
  *
- * A logical constraint has its condition as its guard. So a pass that leaves out guarded
- * constraints never sees a branch, whose nodes may be undefined at a solution. The constraint is
- * 1 <= condition; or, if the condition cannot hold without equations, it is one of the equations of
- * model/nearest.h, which together say the same. */
+ * A logical constraint has its condition as its guard, and no `not` is left in that. So a pass that
+ * leaves out guarded constraints never sees a branch, whose nodes may be undefined at a solution.
+ * Its sides are defined everywhere. It is the inequality of logic/margin.h; or, if the condition
+ * cannot hold without equations, one of those of logic/nearest.h, which together say the same. */
 #ifndef PV_MODEL_LOGIC_H
 #define PV_MODEL_LOGIC_H
 
 #include "model/model.h"
-
-/* Each level costs the compiler a table of the graph's size, and the interpreters a call. */
-enum { PV_MAX_LOGIC_DEPTH = 100 };
-
-/* Building. As with all builders of the graph, failures go to its error. */
-
-/* Of a relation without a guard. */
-int pv_condition_of(pv_dag *dag, pv_constraint relation);
-
-/* k or more of the conditions hold: 1 for `or`, and `count` for `and`. */
-int pv_condition_at_least(pv_dag *dag, long k, const int *conditions, size_t count);
-
-int pv_condition_not(pv_dag *dag, int condition);
-
-/* Whether the form of an expression shows that all its values are integers. */
-bool pv_dag_is_integral(const pv_dag *dag, int node);
-
-/* Adds constraints that hold together exactly where the condition does. */
-void pv_model_require(pv_model *model, int condition);
-
-/* Reading the conditions of a model's constraints, in which no `not` is left. */
 
 static inline bool pv_is_logical(const pv_dag *dag, pv_constraint c) {
   return c.guard != PV_NO_NODE && pv_is_logic(&dag->nodes[c.guard]);

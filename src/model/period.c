@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "model/model.h"
+#include "model/logic.h"
 
 /* A longer number counts as unknown, which refuses the period and keeps the check quick. */
 enum { MOST_BITS = 4096, MOST_DIGITS = 400 };
@@ -141,7 +141,8 @@ static bool check_variable(const tracker *t, const pv_model *model, int j, pv_er
           v->name);
   }
   for (int i = 0; i < model->constraint_count; i++) {
-    const pv_constraint c = model->constraints[i];
+    pv_constraint c = model->constraints[i];
+    if (pv_is_logical(t->dag, c)) c.left = c.guard; /* its sides hold just where that does */
     const bool flips = c.relation == PV_EQUAL && t->changes[c.left] == NEGATED &&
                        (t->changes[c.right] == NEGATED || c.right == PV_ZERO);
     if (!flips && (t->changes[c.left] != SAME || t->changes[c.right] != SAME ||

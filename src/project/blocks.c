@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "compile/shared_hc4.h"
+#include "model/logic.h"
 
 /* The work on a block's forms grows with its rows times the square of its columns. Beyond this it
  * would dwarf all else, and the block is left to HC4. */
@@ -77,12 +78,15 @@ static void list_variables(builder *b, pv_block *block) {
 
 typedef enum { EQUATION, INEQUALITY, GUARDED } constraint_kind;
 
+/* The sides of a logical constraint say all that its condition does, so they can have forms. */
 static void list_constraints(builder *b, pv_block *block, int leader, constraint_kind kind) {
   for (int i = leader; i != NONE; i = b->next[i]) {
     const pv_constraint c = b->model->constraints[i];
-    if (kind == (c.relation != PV_AT_MOST ? EQUATION
-                 : c.guard == PV_NO_NODE  ? INEQUALITY
-                                          : GUARDED))
+    const bool logical = pv_is_logical(&b->model->dag, c);
+    block->branching |= logical;
+    if (kind == (c.relation != PV_AT_MOST           ? EQUATION
+                 : c.guard == PV_NO_NODE || logical ? INEQUALITY
+                                                    : GUARDED))
       block->constraints[block->count++] = i;
   }
 }
@@ -108,8 +112,6 @@ static void build_block(builder *b, pv_block *block, int leader) {
   pv_walk_restart(&b->walk);
   list_constraints(b, block, leader, EQUATION);
   const size_t equations = block->count;
-  for (size_t i = 0; i < equations; i++)
-    block->branching |= b->model->constraints[block->constraints[i]].guard != PV_NO_NODE;
   list_constraints(b, block, leader, INEQUALITY);
   if ((double)(block->count + block->hidden) * (double)block->columns * (double)block->hidden <=
       MOST_FORM_WORK)

@@ -20,7 +20,7 @@ typedef struct {
   pv_span hc4;                /* likewise, in the program of the forms */
 
   bool provable;  /* it has a hidden variable to solve for in each equation */
-  bool branching; /* some of its equations stand for a condition */
+  bool branching; /* some of its constraints are logical */
   bool smooth;    /* its forms hold on every box, and cover all of it */
 } pv_block;
 

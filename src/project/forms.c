@@ -108,13 +108,12 @@ pv_probe pv_block_probe(const pv_projector *p, size_t count) {
  * shared pass has instructions that MPFI's interpreter lacks, and it sees no conditions. */
 pv_lanes pv_block_contract(const pv_projector *p, size_t count) {
   const pv_block *block = p->block;
-  const size_t shared = p->taylor.mpfi ? 0 : block->rows;
+  const size_t shared = p->taylor.mpfi || block->branching ? 0 : block->rows;
   pv_lanes empty =
       shared ? evaluate_span(&p->taylor, &p->taylor.program->contract, block->hc4, count).empty : 0;
-  const size_t first = block->branching ? 0 : shared;
-  if (first < block->count) {
+  if (shared < block->count) {
     copy_columns(p, p->plain.slots, p->taylor.slots, count);
-    empty |= contract_copy(p, first, count);
+    empty |= contract_copy(p, shared, count);
     copy_columns(p, p->taylor.slots, p->plain.slots, count);
   }
   for (size_t j = 0; j < block->columns; j++)

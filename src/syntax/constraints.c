@@ -3,7 +3,7 @@
  * A constraint that has been read is a run of pending relations, all of which must hold. So `and`
  * has nothing to do, and the other three replace the runs of their operands by one condition. */
 #include "base/alloc.h"
-#include "model/logic.h"
+#include "logic/condition.h"
 #include "syntax/parser.h"
 
 static pv_value pending_from(size_t start) { return (pv_value){0, 0, (int)start}; }

@@ -81,8 +81,11 @@ static pv_verdict at_most_zero(pv_workspace *w, void *context, int turn, int dep
   combination *c = context;
   const pv_system *s = c->system;
   const pv_regularity regularity = pv_evaluate_residuals(w, s);
-  /* The residuals of a logical constraint say all by themselves. */
-  const bool guarded = s->guard != PV_NO_NODE && !pv_is_logic(&w->dag->nodes[s->guard]);
+  /* A logical constraint holds where its condition is 1, and just there its residual is <= 0. */
+  const bool logical = s->guard != PV_NO_NODE && pv_is_logic(&w->dag->nodes[s->guard]);
+  if (logical && !mpfi_has_zero(w->of[s->guard])) return PV_PROVED;
+  if (logical && mpfi_is_zero(w->of[s->guard])) return PV_REFUTED;
+  const bool guarded = s->guard != PV_NO_NODE && !logical;
   const pv_regularity guard = guarded ? w->regularity[s->guard] : PV_SMOOTH;
   if (guard == PV_NOWHERE) return PV_REFUTED;
   if (guarded && guard >= PV_DEFINED && mpfi_is_strictly_pos(w->of[s->guard])) return PV_PROVED;

@@ -54,7 +54,9 @@ static void sort_nodes(builder *b, pv_system *s, size_t values) {
 }
 
 static void build(builder *b, pv_system *s, const int *constraints, int count) {
-  *s = (pv_system){.count = count, .guard = b->systems->reading->constraints[*constraints].guard};
+  const pv_constraint first = b->systems->reading->constraints[*constraints];
+  *s =
+      (pv_system){.count = count, .guard = first.relation == PV_AT_MOST ? first.guard : PV_NO_NODE};
   while (b->found_count) b->seen[b->found[--b->found_count]] = false;
   note(b, s->guard);
   for (int i = 0; i < count; i++) note(b, b->residuals[constraints[i]]);

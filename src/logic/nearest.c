@@ -7,11 +7,11 @@
  * So where the condition holds, the nearest case has the distance 0, and its residuals are 0.
  * Conversely, where the residuals are 0, the nearest case is not case 0. Its distance is then below
  * FAR, so all the rest of it holds too. */
-#include "model/nearest.h"
+#include "logic/nearest.h"
 
 #include "base/alloc.h"
+#include "logic/shield.h"
 #include "model/logic.h"
-#include "model/walk.h"
 
 #define FAR "1e300"
 
@@ -22,10 +22,6 @@
 /* Writing out a condition may form so many conjunctions. More proves larger conditions, whose every
  * case is evaluated in each Newton step. */
 enum { MOST_CONJUNCTIONS = 4096 };
-
-/* Each condition takes time in proportion to the whole graph. Past this product of the nodes and
- * the equations, reading would be slow, and no Newton step could be made anyway. */
-#define MOST_WORK 0x1p29
 
 typedef struct {
   int *at;
@@ -42,12 +38,6 @@ static int minus(pv_dag *dag, int a, int b) { return pv_dag_binary(dag, PV_SUB, 
 static int times(pv_dag *dag, int a, int b) { return pv_dag_binary(dag, PV_MUL, a, b); }
 static int square(pv_dag *dag, int a) { return pv_dag_unary(dag, PV_SQR, a); }
 #define NUMBER(dag, text) pv_dag_decimal(dag, text, sizeof(text) - 1)
-
-/* a where `flag` is 1, and b where it is 0. */
-static int either(pv_dag *dag, int flag, int a, int b) {
-  const int first = times(dag, flag, a);
-  return plus(dag, first, times(dag, minus(dag, PV_ONE, flag), b));
-}
 
 /* Cases */
 
@@ -139,7 +129,7 @@ typedef struct {
 
 static candidate nearer(pv_dag *dag, candidate first, candidate second) {
   const int wins = pv_dag_step(dag, minus(dag, first.distance, second.distance));
-  const int number = either(dag, wins, second.number, first.number);
+  const int number = pv_dag_either(dag, wins, second.number, first.number);
   return (candidate){number, pv_dag_binary(dag, PV_MIN, first.distance, second.distance)};
 }
 
@@ -158,45 +148,20 @@ static int is_case(pv_dag *dag, int number, size_t k) {
   return pv_dag_step(dag, minus(dag, NUMBER(dag, "0.5"), offset));
 }
 
-/* A copy of an expression that equals it where `flag` is 1, and is smooth where that is 0. There
- * each operation that could fail gets operands at which it is smooth: 0.5, and 2 for a second one
- * or for acosh. `copies` has room for the nodes that the walk serves. */
-static int shield(pv_dag *dag, int root, int flag, pv_walk *walk, int *copies) {
-  const int half = NUMBER(dag, "0.5"), two = pv_dag_integer(dag, 2);
-  pv_walk_restart(walk);
-  pv_walk_add(walk, dag, root);
-  for (const int *z = walk->order; z != walk->order + walk->count; z++) {
-    const pv_node node = dag->nodes[*z];
-    copies[*z] = *z;
-    if (!pv_is_computed(&node)) continue;
-    int a = copies[node.a], b = node.b == PV_NO_NODE ? PV_NO_NODE : copies[node.b];
-    if (pv_may_be_rough(&node)) {
-      a = either(dag, flag, a, node.op == PV_ACOSH ? two : half);
-      if (b != PV_NO_NODE && node.op != PV_POWR) b = either(dag, flag, b, two);
-    }
-    copies[*z] =
-        b == PV_NO_NODE ? pv_dag_unary(dag, node.op, a) : pv_dag_binary(dag, node.op, a, b);
-  }
-  return copies[root];
-}
-
 /* `residuals` has m for each case. */
 static void add_equations(pv_model *model, int condition, int nearest, list residuals, size_t m) {
   pv_dag *dag = &model->dag;
-  pv_walk walk;
-  int *copies = pv_alloc(dag->count, sizeof *copies, dag->error);
-  const bool ready = pv_walk_init(&walk, dag, dag->error) && copies;
-  for (size_t i = 0; ready && i < m; i++) {
+  int *flags = pv_alloc(residuals.count, sizeof *flags, dag->error);
+  if (!flags) return;
+  for (size_t t = 0; t < residuals.count; t++) flags[t] = is_case(dag, nearest, t / m + 1);
+  pv_dag_shield(dag, residuals.at, flags, residuals.count);
+  for (size_t i = 0; i < m; i++) {
     int sum = is_case(dag, nearest, 0);
-    for (size_t k = 0; k < residuals.count / m; k++) {
-      const int flag = is_case(dag, nearest, k + 1);
-      sum = plus(dag, sum,
-                 times(dag, flag, shield(dag, residuals.at[k * m + i], flag, &walk, copies)));
-    }
+    for (size_t t = i; t < residuals.count; t += m)
+      sum = plus(dag, sum, times(dag, flags[t], residuals.at[t]));
     pv_model_add(model, (pv_constraint){sum, PV_ZERO, PV_EQUAL, condition});
   }
-  pv_walk_clear(&walk);
-  free(copies);
+  free(flags);
 }
 
 static void require_cases(pv_model *model, int condition, list cases) {
@@ -219,8 +184,7 @@ static void require_cases(pv_model *model, int condition, list cases) {
 
 bool pv_require_nearest_branch(pv_model *model, int condition) {
   pv_dag *dag = &model->dag;
-  if ((double)model->e * (double)dag->count > MOST_WORK || !needs_equation(dag, condition))
-    return false;
+  if (!pv_can_afford_shields(model) || !needs_equation(dag, condition)) return false;
   list cases = {0};
   long budget = MOST_CONJUNCTIONS;
   append_cases(dag, &cases, condition, &budget);

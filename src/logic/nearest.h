@@ -5,8 +5,8 @@
  * equations that a case has. At each point one case is the nearest, and the m new equations are the
  * first m of that case. On a box in which the same case is nearest throughout, they are as smooth
  * as its own. Where two cases meet they are not smooth, and nothing is proved. */
-#ifndef PV_MODEL_NEAREST_H
-#define PV_MODEL_NEAREST_H
+#ifndef PV_LOGIC_NEAREST_H
+#define PV_LOGIC_NEAREST_H
 
 #include "model/model.h"
 
