@@ -58,6 +58,19 @@ static pv_regularity compute(const pv_block_newton *s, size_t first, size_t end)
   return pv_values_compute(&s->values, s->cascade->nodes + first, end - first);
 }
 
+/* Returns what is certain of all equations of a block, whatever is of their branches. */
+static pv_regularity compute_residuals(const pv_block_newton *s, int block) {
+  const pv_subsystem whole = pv_cascade_block(s->cascade, block);
+  compute(s, s->cascade->spans[block].first, s->cascade->spans[block].partials);
+  pv_regularity least = PV_SMOOTH;
+  for (int k = 0; k < whole.count; k++) {
+    const pv_regularity own =
+        s->values.regularity[s->cascade->model->residuals[whole.equations[k]]];
+    if (own < least) least = own;
+  }
+  return least;
+}
+
 /* The midpoint of a partial, in units of its variable's size, as a fraction and an exponent. */
 static double scaled_midpoint(const pv_block_newton *s, const pv_partial *p, long *exponent) {
   mpfi_srcptr x = pv_value_of_variable(&s->values, p->variable);
@@ -148,7 +161,6 @@ static pv_block_step sweep(const pv_block_newton *s, pv_subsystem system) {
 }
 
 static pv_block_step step_from_centre(const pv_block_newton *s, pv_subsystem system) {
-  const pv_node_span span = s->cascade->spans[system.block];
   for (int k = 0; k < system.count; k++) {
     mpfi_ptr x = unknown(s, system, k);
     mpfi_set(s->regions[k], x);
@@ -157,14 +169,14 @@ static pv_block_step step_from_centre(const pv_block_newton *s, pv_subsystem sys
     mpfi_sub(s->offsets[k], s->regions[k], x);
   }
   const pv_block_step step =
-      compute(s, span.first, span.partials) >= PV_DEFINED ? sweep(s, system) : PV_NO_STEP;
+      compute_residuals(s, system.block) >= PV_DEFINED ? sweep(s, system) : PV_NO_STEP;
   for (int k = 0; k < system.count; k++) mpfi_set(unknown(s, system, k), s->regions[k]);
   return step;
 }
 
 pv_block_step pv_block_newton_step(pv_block_newton *s, pv_subsystem system) {
   const pv_node_span span = s->cascade->spans[system.block];
-  const pv_regularity regularity = compute(s, span.first, span.partials);
+  const pv_regularity regularity = compute_residuals(s, system.block);
   bool bounded = true;
   for (int k = 0; k < system.count; k++) {
     if (regularity == PV_NOWHERE || !mpfi_has_zero(residual(s, system, k))) return PV_NO_ZERO;

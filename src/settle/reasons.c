@@ -1,6 +1,7 @@
 #include "settle/reasons.h"
 
 #include "base/alloc.h"
+#include "model/logic.h"
 #include "settle/block_newton.h"
 
 enum { BITS = 128 };
@@ -49,11 +50,13 @@ static survey survey_constraints(pv_examiner *x) {
   survey s = {PV_SMOOTH, false};
   for (int i = 0; i < x->model->constraint_count; i++) {
     const pv_constraint c = x->model->constraints[i];
-    if (c.guard != PV_NO_NODE) continue;
+    if (c.guard != PV_NO_NODE && !pv_is_logical(&x->model->dag, c)) continue;
     pv_walk_restart(&x->walk);
     pv_walk_add(&x->walk, &x->model->dag, c.left);
     pv_walk_add(&x->walk, &x->model->dag, c.right);
-    const pv_regularity own = pv_values_compute(&x->values, x->walk.order, x->walk.count);
+    pv_values_compute(&x->values, x->walk.order, x->walk.count);
+    const pv_regularity left = x->values.regularity[c.left], right = x->values.regularity[c.right],
+                        own = left < right ? left : right;
     if (own < s.regularity && (own < PV_DEFINED || c.relation != PV_AT_MOST)) s.regularity = own;
     s.on_border |=
         c.relation == PV_AT_MOST && own >= PV_DEFINED &&

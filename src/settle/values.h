@@ -11,7 +11,8 @@ typedef struct {
   const pv_model *model;
   int *leaves; /* for each variable, its node */
   pv_enclosures nodes;
-  int bits; /* 0 until the first start, which takes the memory */
+  pv_regularity *regularity; /* for each node, with all that it needs */
+  int bits;                  /* 0 until the first start, which takes the memory */
 } pv_values;
 
 /* Clear the values after a failure too. */
@@ -29,8 +30,10 @@ static inline mpfi_ptr pv_value_of_variable(const pv_values *values, int variabl
   return pv_value(values, values->leaves[variable]);
 }
 
-/* Evaluates nodes that are listed as by a walk, and returns what is certain of all of them. After
- * PV_NOWHERE their values mean nothing. So it is in a computation that has been abandoned. */
+/* Evaluates nodes that are listed as by a walk, and returns what is certain of all of them. The
+ * value of a node that is PV_NOWHERE means nothing, and so are all in a computation that has been
+ * abandoned. A branch of a condition may be undefined at a solution: if the list can have one, look
+ * at the regularity of its roots instead. */
 pv_regularity pv_values_compute(const pv_values *values, const int *nodes, size_t count);
 
 /* The work of one operation, for pv_interrupted. */

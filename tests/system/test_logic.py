@@ -277,6 +277,13 @@ def test_each_root_is_proved_once(name, mode):
 
 
 @pytest.mark.parametrize("mode", MODES)
+def test_a_double_root_is_kept_where_another_branch_is_undefined(mode):
+    result = solve("x in [-5, 5]", "x^2 + 0.6*x + 0.09 = 0 or ln(x) = 1", *MODES[mode])
+    assert result["inner"] == 1
+    assert covered([[-0.3], [np.e]], "out.h5", FINISHED).all()
+
+
+@pytest.mark.parametrize("mode", MODES)
 def test_two_curves_are_proved_except_where_they_cross(mode):
     solve(PLANE, "y = x^2 - 2 or y = x", "--eps", 0.02, *MODES[mode])
     x = np.linspace(-2.4, 2.4, 500)
