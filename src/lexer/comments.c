@@ -121,6 +121,13 @@ static void note_remainder(pv_lexer *lexer, const char *percent, const char *end
   pv_lexer_warn(lexer, (pv_token){0, percent, 1}, "this starts a comment; " PV_HINT_REMAINDER);
 }
 
+/* A directive's list ends with its line, or where a remark starts. */
+static size_t list_length(const char *list, const char *end) {
+  const char *at = list;
+  while (at < end && *at != '#' && *at != '%' && !pv_has_prefix(at, "//")) at++;
+  return (size_t)(at - list);
+}
+
 static void note_line_comment(pv_lexer *lexer, const char *start, const char *end) {
   const char *at = start + strspn(start, "%");
   at += strspn(at, "/#" BLANKS);
@@ -128,13 +135,14 @@ static void note_line_comment(pv_lexer *lexer, const char *start, const char *en
   if (*start == '%') note_remainder(lexer, start, end);
   if (*at == '@') {
     const pv_token name = marked_word(at);
-    const pv_token list = {0, at + name.length, (size_t)(end - at) - name.length};
+    const pv_token list = {0, at + name.length, list_length(at + name.length, end)};
     if (mark_of(name) >= 0)
       add_directive(lexer, (pv_directive){(pv_mark)mark_of(name), list, false});
     else
       pv_lexer_warn(lexer, name,
                     "'%.*s' is ignored: the directives are @project, @periodic and @forall",
                     PV_QUOTE(name));
+    note_misplaced(lexer, list.text + list.length, end);
   } else if (*at == '!' && at[1 + strspn(at + 1, BLANKS)] == '-') {
     note_ibex_options(lexer, at + 1, end);
   } else if (pv_token_is(word, "#include") || pv_token_is(word, "#define") ||

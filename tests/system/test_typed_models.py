@@ -67,6 +67,16 @@ def test_two_squares_less_a_disc(text):
     assert 7 - math.pi - 0.2 < volume["inner"] <= 7 - math.pi <= volume["outer"] < 7 - math.pi + 0.2
 
 
+def test_a_models_precision_is_the_default_eps():
+    Path("m.txt").write_text("Branch precision = 0.25; Variables x[1..2] in [-1, 1];"
+                             "Constraints x[1]^2 + x[2]^2 <= 1;")
+    solve = "solve", "m.txt", "--no-output", "--threads", 1
+    default = summary(*solve)
+    assert default["eps"] == 0.25
+    assert default["fingerprint"] == summary(*solve, "--eps", 0.25)["fingerprint"]
+    assert summary(*solve, "--eps", 0.125)["eps"] == 0.125
+
+
 def test_a_models_time_is_the_default_limit():
     Path("m.txt").write_text("Time = 1; Variables x in [-1, 1], y in [-1, 1], z in [-1, 1];"
                              "Constraints x^2 + y^2 + z^2 <= 1;")

@@ -106,6 +106,7 @@ static void habits_with_one_meaning_work(void **state) {
       {"Constants a = 1, c = (2; 3); Variables x; maximize x; Constraints x = c(2); minimize x; "
        "end",
        "Variables x; Constraints x = 3; end"},
+      {"// @project x, y // the plane\n" MBX("x = y"), "// @project x, y\n" MBX("x = y")},
       {"Variables x; minimize x; end", "Variables x; Constraints end"},
       {RP("x < y, 0 <= x <= 1"), RP("x <= y, 0 <= x, x <= 1")}};
   (void)state;
