@@ -110,3 +110,23 @@ void pv_prover_signs(const pv_prover *p, double *const *boxes, size_t count, pv_
     }
   }
 }
+
+typedef struct {
+  const pv_prover *prover;
+  const pv_boxes *boxes;
+  pv_signs *signs;
+} signing;
+
+static void sign_all(void *context) {
+  const signing *s = context;
+  for (size_t first = 0; first < s->boxes->count; first += PV_BATCH) {
+    double *boxes[PV_BATCH];
+    const size_t count = pv_min_size(PV_BATCH, s->boxes->count - first);
+    for (size_t i = 0; i < count; i++) boxes[i] = pv_boxes_at(s->boxes, first + i);
+    pv_prover_signs(s->prover, boxes, count, s->signs + first);
+  }
+}
+
+void pv_signs_of(const pv_prover *p, const pv_boxes *boxes, pv_signs *signs) {
+  pv_run_upward(sign_all, &(signing){p, boxes, signs});
+}

@@ -71,4 +71,12 @@ typedef struct {
 
 void pv_prover_signs(const pv_prover *p, double *const *boxes, size_t count, pv_signs *signs);
 
+/* Whether some point of the box may have these signs. */
+static inline bool pv_signs_allow(pv_signs own, uint64_t negative) {
+  return !((own.negative ^ negative) & ~own.open);
+}
+
+/* The signs of any number of boxes, in any rounding mode. */
+void pv_signs_of(const pv_prover *p, const pv_boxes *boxes, pv_signs *signs);
+
 #endif

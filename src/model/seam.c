@@ -31,6 +31,7 @@ pv_model pv_model_unrolled(const pv_model *model, pv_error *error) {
   for (int j = 0; copy.variables && j < model->n; j++) {
     pv_variable *v = &copy.variables[j];
     *v = model->variables[j];
+    v->projected = false;
     if (!v->periodic) continue;
     const double reach = UNROLLED_PERIODS * (v->domain.hi - v->domain.lo);
     v->domain = (pv_interval){v->domain.lo - reach, v->domain.hi + reach};

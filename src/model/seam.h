@@ -15,8 +15,8 @@ pv_seam pv_seam_of(const pv_model *model, int variable);
 pv_interval pv_seam_turn(const pv_seam *seam, pv_interval x, double turns);
 
 /* A copy of the model in which the periodic variables are ordinary ones, whose domains reach some
- * periods further each way. It shares all but its `variables`, which the caller frees. Those are
- * NULL after a failure. */
+ * periods further each way. It has no projection, so any real variable may be solved for. It shares
+ * all but its `variables`, which the caller frees. Those are NULL after a failure. */
 pv_model pv_model_unrolled(const pv_model *model, pv_error *error);
 
 #endif

@@ -4,16 +4,12 @@
 #include "topology/connect.h"
 #include "topology/flood.h"
 #include "topology/locate.h"
+#include "topology/mend.h"
 #include "topology/separate.h"
 #include "world/exchange.h"
 #include "world/node.h"
 
 const char *const pv_answer_names[] = {"unknown", "yes", "no"};
-
-/* At an effort of 1, separating may go through this share of the pieces, and so many more. More
- * gives a sharper bound, and takes longer where large sets cannot be parted. */
-#define BUDGET_SHARE 0.25
-#define LEAST_BUDGET 1e6
 
 /* Of a rank's share of the memory, so much is left to the program and to messages. */
 #define SPARE_MEMORY_SHARE 0.15
@@ -33,7 +29,7 @@ static void gather_labels(pv_components *result, pv_cover *c) {
   while (pv_cover_agree(c) && pv_world_max(&c->world, next < c->pieces.count) && own && counts) {
     for (counts[0] = 0; next < c->pieces.count && counts[0] < most; next++) {
       const pv_piece *piece = pv_piece_at(&c->pieces, next);
-      if (piece->row != PV_NO_ROW) own[counts[0]][0] = piece->row, own[counts[0]++][1] = piece->set;
+      if (piece->row < rows) own[counts[0]][0] = piece->row, own[counts[0]++][1] = piece->set;
     }
     uint64_t(*come)[2] = pv_world_exchange(&c->world, own, counts, sizeof *own, &coming, c->error);
     for (size_t i = 0; result->labels && i < coming; i++)
@@ -57,12 +53,13 @@ static bool are_apart(const pv_location *a, const pv_location *b) {
          !share_a_group(&a->doubts, &b->choices) && !share_a_group(&a->doubts, &b->doubts);
 }
 
-static void answer(pv_components *result, pv_cover *c, const pv_point *points) {
+/* Returns whether each point has all its solutions in one set. */
+static bool answer(pv_components *result, pv_cover *c, const pv_point *points) {
   const int n = c->space->n;
   pv_location found[2] = {0};
   if (pv_boxes_reserve(&result->samples, 2, c->error)) result->samples.count = 2;
-  for (size_t i = 0; i < 2 && pv_cover_agree(c) && pv_locate(&found[i], c, &points[i]); i++) {
-    if (!pv_is_located(&found[i])) continue;
+  for (size_t i = 0; i < 2 && pv_cover_agree(c) && pv_locate(&found[i], c, &result->sets, &points[i]); i++) {
+    if (!pv_is_located(&found[i], &points[i])) continue;
     result->ends[i] = pv_piece_at(&found[i].choices, 0)->set;
     memcpy(pv_boxes_at(&result->samples, i), found[i].samples.records, pv_box_bytes(n));
   }
@@ -74,18 +71,23 @@ static void answer(pv_components *result, pv_cover *c, const pv_point *points) {
              pv_points_differ_in_integer(c->space, &points[0], &points[1])) {
     result->answer = PV_NO;
   }
+  const bool whole = result->ends[0] != PV_NO_SET && result->ends[1] != PV_NO_SET &&
+                     !found[0].doubts.count && !found[1].doubts.count;
   pv_location_clear(&found[0]);
   pv_location_clear(&found[1]);
+  return whole;
 }
 
 /* A cell is refuted only by a search of its hidden variables, which is the solver's to make. */
-static void sharpen(pv_components *result, pv_cover *c, double effort) {
-  if (result->partial || result->header.settings.pave == PV_PAVE_PROJECTION) return;
-  const double pieces = (double)pv_cover_total(c, c->pieces.count);
+static bool can_search(const pv_components *result) {
+  return !result->partial && result->header.settings.pave == PV_PAVE_SOLUTIONS;
+}
+
+/* `whole` says that each point has all its solutions in the set of its end. */
+static void sharpen(pv_components *result, pv_cover *c, double effort, bool whole) {
   const uint64_t *ends = result->ends;
-  if (pv_separate(c, &result->sets, ends, effort * (BUDGET_SHARE * pieces + LEAST_BUDGET),
-                  &result->cut_short) &&
-      ends[0] != PV_NO_SET && ends[1] != PV_NO_SET &&
+  const bool asked = whole && result->answer == PV_UNKNOWN;
+  if (pv_separate(c, &result->sets, asked ? ends : NULL, effort, &result->cut_short) && asked &&
       pv_set_at(&result->sets, ends[0])->leader != pv_set_at(&result->sets, ends[1])->leader)
     result->answer = PV_NO;
 }
@@ -99,9 +101,12 @@ static void analyse(pv_components *result, pv_cover *c, const pv_inquiry *q,
   for (size_t i = 0; result->partial && i < c->pieces.count; i++)
     pv_piece_at(&c->pieces, i)->group = pv_piece_at(&c->pieces, i)->signs;
   if (!pv_sets_init(&result->sets, c)) return;
+  if (can_search(result) && !pv_model_has_roots(c->space->model) &&
+      !pv_mend(c, &result->sets, q->effort))
+    return;
   if (q->labels) gather_labels(result, c);
-  if (q->between[0]) answer(result, c, points);
-  if (pv_cover_agree(c)) sharpen(result, c, q->effort);
+  const bool whole = q->between[0] && answer(result, c, points);
+  if (pv_cover_agree(c) && can_search(result)) sharpen(result, c, q->effort, whole);
 }
 
 static bool open_paving(pv_components *result, const pv_inquiry *q, pv_error *error) {

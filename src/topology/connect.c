@@ -69,6 +69,9 @@ static void take(void *context, int thread, pv_couple *couples, size_t count) {
     if (!k->sets || !a->inner || !b->inner) {
       if (pv_find(k->groups, couple.first) != pv_find(k->groups, couple.second))
         join_groups(k, couple);
+    } else if (a->set == b->set && a->set != PV_NO_SET) {
+      pv_unite(k->groups, couple.first, couple.second);
+      pv_unite(k->sets, couple.first, couple.second);
     } else if (!space->solid) {
       couples[unlinked++] = couple;
     } else if (pv_find(k->sets, couple.first) != pv_find(k->sets, couple.second) &&

@@ -12,7 +12,8 @@
 
 #include "topology/cover.h"
 
-/* Names each piece's group and, `with_links`, each inner piece's set. */
+/* Names each piece's group and, `with_links`, each inner piece's set. Pieces that are in one
+ * set already need no new proof. */
 bool pv_connect(pv_cover *cover, bool with_links);
 
 #endif

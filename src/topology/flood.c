@@ -110,7 +110,11 @@ static void mark(flood *f, const pv_piece *visitor, uint32_t place) {
   own(f, place)->marked = true;
 }
 
-static const visit outward = {is_new, reach}, backward = {is_nearer, mark};
+static bool is_new_and_open(const pv_piece *visitor, const pv_piece *host) {
+  return is_new(visitor, host) && visitor->set != visitor->group;
+}
+
+static const visit outward = {is_new, reach}, nearby = {is_new_and_open, reach}, backward = {is_nearer, mark};
 
 static bool start(flood *f, pv_cover *c, bool by_links) {
   *f = (flood){c, by_links, pv_alloc_untouched(c->pieces.count, sizeof(uint32_t), c->error),
@@ -159,6 +163,36 @@ static size_t take_marked(flood *f, uint32_t distance) {
   for (size_t i = f->count; i < last; i++)
     if (own(f, f->reached[i])->marked) f->reached[f->count + marked++] = f->reached[i];
   return marked;
+}
+
+void pv_flood_from(pv_cover *c, const uint16_t *sources) {
+  for (size_t i = 0; i < c->pieces.count; i++) {
+    pv_piece *piece = pv_piece_at(&c->pieces, i);
+    piece->source = piece->set == PV_NO_SET ? 0 : sources[piece->set];
+    piece->distance = piece->source ? 0 : PV_UNREACHED;
+    piece->marked = false;
+  }
+}
+
+bool pv_flood_nearby(pv_cover *c, const double *allowances, size_t count) {
+  flood f;
+  uint64_t *taken = pv_alloc(2 * count, sizeof *taken, c->error);
+  const bool started = start(&f, c, false) && taken;
+  for (size_t first = 0, last; started && pv_ok(c->error) && pv_world_max(&c->world, f.count - first);
+       first = last) {
+    last = f.count;
+    for (size_t i = first; i < last; i++) taken[own(&f, f.reached[i])->source]++;
+    uint64_t *totals = memcpy(taken + count, taken, count * sizeof *taken);
+    pv_world_sum(&c->world, totals, (int)count);
+    for (size_t i = first; i < last; i++) {
+      pv_piece *piece = own(&f, f.reached[i]);
+      if (piece->distance && (double)totals[piece->source] > allowances[piece->source])
+        piece->set = piece->group;
+    }
+    send_visitors(&f, &nearby, f.reached + first, last - first);
+  }
+  free(taken);
+  return end(&f);
 }
 
 bool pv_mark_meetings(pv_cover *c) {

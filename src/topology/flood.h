@@ -9,9 +9,17 @@
 #define PV_UNREACHED (UINT32_MAX - 1)
 #define PV_BARRED UINT32_MAX
 
-/* The flood starts at the pieces of distance 0, and gives each piece that it reaches its distance
- * and the least `source` of those that it is reached from. It marks the pieces at which different
- * sources meet. Then it goes back, and marks every shortest way to those. */
+/* Not collective. Prepares a flood from some sets. `sources` has a number for each label, or 0. The
+ * flood gives each piece that it reaches its distance, and the least `source` of those that it is
+ * reached from. */
+void pv_flood_from(pv_cover *cover, const uint16_t *sources);
+
+/* Each piece's `group` must be the label of its leader, from whose pieces the flood does not go on.
+ * Once a source has reached more pieces than its allowance, the last of them are put in the leader's
+ * set. The sources are below `count`. */
+bool pv_flood_nearby(pv_cover *cover, const double *allowances, size_t count);
+
+/* Marks the pieces at which different sources meet, and every shortest way to those. */
 bool pv_mark_meetings(pv_cover *cover);
 
 /* Appends a shortest chain of linked pieces between two inner pieces of one set, on every rank. */

@@ -20,14 +20,13 @@ typedef struct {
   double *hull;    /* of the finite bounds */
 } loader;
 
-static void find_own_signs(void *context) {
-  const loader *l = context;
-#pragma omp for schedule(static)
+static void find_signs(const loader *l) {
+  const pv_cover *c = l->cover;
+#pragma omp parallel for num_threads(c->threads) schedule(static)
   for (size_t first = 0; first < l->lot.count; first += PV_BATCH) {
-    double *boxes[PV_BATCH];
     const size_t count = pv_min_size(PV_BATCH, l->lot.count - first);
-    for (size_t i = 0; i < count; i++) boxes[i] = pv_boxes_at(&l->lot, first + i);
-    pv_prover_signs(&l->cover->provers[omp_get_thread_num()], boxes, count, l->signs + first);
+    const pv_boxes some = {l->lot.n, count, count, pv_boxes_at(&l->lot, first)};
+    pv_signs_of(&c->provers[omp_get_thread_num()], &some, l->signs + first);
   }
 }
 
@@ -117,10 +116,7 @@ static void load_class(loader *l, pv_reader *reader, const pv_header *header, pv
     checksum += pv_boxes_fingerprint(&l->lot, kind);
     if (!pv_boxes_are_valid(&l->lot, kind))
       pv_error_set(c->error, PV_FAILED, "%s is damaged: some of its boxes are not boxes", path);
-    if (c->space->determinants.count && pv_ok(c->error)) {
-#pragma omp parallel num_threads(c->threads)
-      pv_run_upward(find_own_signs, l);
-    }
+    if (c->space->determinants.count && pv_ok(c->error)) find_signs(l);
     for (size_t i = 0; i < l->lot.count && pv_ok(c->error); i++)
       add_box(l, kind, row + i, pv_boxes_at(&l->lot, i), l->signs[i], integers);
   }

@@ -2,14 +2,13 @@
  * solves the model anew in each, with a small budget. */
 #include "topology/locate.h"
 
-#include "compile/regularity.h"
+#include "link/finer.h"
 #include "link/link.h"
 #include "prune/pruner.h"
 #include "world/exchange.h"
 
-/* The search of one piece splits down to this width, for at most so many prunes. More of either
- * settles points nearer to a singularity, and takes longer on those that lie on one. */
-#define SEARCH_EPS 1e-10
+/* The search of one piece takes at most so many steps. More settle points nearer to a singularity,
+ * and take longer on those that lie on one. */
 enum { MOST_PRUNES = 2000 };
 
 /* Values that are too many stand for the solutions within a radius of them, relative to their
@@ -24,8 +23,8 @@ typedef struct {
   const pv_point *point;
   pv_location *location;
   int n;
-  pv_model model; /* unrolled; a variable with an exact value is projected, so that it stays free */
-  pv_plan plan;
+  const pv_sets *sets;
+  pv_finer finer; /* a variable with an exact value stays free in it */
   pv_pruner pruner;
   double *region, *start, *sample;
   pv_pieces near; /* that touch the region */
@@ -37,18 +36,12 @@ static bool is_exact(const locator *l, int j) {
 }
 
 static void prepare_search(locator *l) {
-  const pv_space *s = l->cover->space;
   pv_error *error = l->cover->error;
-  for (int j = 0; j < l->n; j++) {
-    pv_variable *v = &l->model.variables[j];
-    v->projected = is_exact(l, j) && !pv_variable_is_discrete(v);
-    v->absolute_tolerance = v->relative_tolerance = PV_NO_NODE;
-  }
-  const pv_settings settings = {
-      .rel_eps = SEARCH_EPS, .precision = s->settings->precision, .levels = 1, .eps = {SEARCH_EPS}};
-  if (pv_plan_init(&l->plan, &l->model, &settings, error) && s->determinants.count)
-    pv_program_require_regularity(&l->plan.program, &l->model, &s->determinants, error);
-  if (pv_ok(error)) pv_pruner_init(&l->pruner, &l->plan, l->cover->provers->tapes->kernel, error);
+  bool *exact = pv_alloc((size_t)l->n, sizeof *exact, error);
+  for (int j = 0; exact && j < l->n; j++) exact[j] = is_exact(l, j);
+  if (pv_finer_init(&l->finer, l->cover->space, exact, error))
+    pv_pruner_init(&l->pruner, &l->finer.plan, l->cover->provers->tapes->kernel, error);
+  free(exact);
 }
 
 /* Returns whether a larger radius would give a larger region. */
@@ -56,13 +49,14 @@ static bool set_region(const locator *l, double radius) {
   bool may_grow = false;
   for (int j = 0; j < l->n; j++) {
     const pv_coordinate c = l->point->coordinates[j];
-    const pv_variable *v = &l->model.variables[j];
+    const pv_variable *v = &l->cover->space->model->variables[j];
     const double size = fmax(1, fabs(c.value.lo)), most = fmax(c.slack, LEAST_RADIUS * size);
     const bool rounded = c.named && !is_exact(l, j) && !v->integer;
     const double reach = rounded ? fmin(radius * size, most) : 0;
     may_grow |= rounded && reach < most;
-    l->region[j] = c.named ? fmax(c.value.lo - reach, v->domain.lo) + 0.0 : v->domain.lo;
-    l->region[l->n + j] = c.named ? fmin(c.value.hi + reach, v->domain.hi) + 0.0 : v->domain.hi;
+    pv_interval side = c.named ? (pv_interval){c.value.lo - reach, c.value.hi + reach} : v->domain;
+    if (!v->periodic) side = (pv_interval){fmax(side.lo, v->domain.lo), fmin(side.hi, v->domain.hi)};
+    l->region[j] = side.lo + 0.0, l->region[l->n + j] = side.hi + 0.0;
   }
   return may_grow;
 }
@@ -138,10 +132,10 @@ static bool is_covered(const locator *l, const double *box) {
   const pv_space *s = l->cover->space;
   for (size_t i = 0; i < l->near.count && pv_piece_at(&l->near, i)->inner; i++) {
     const pv_piece *piece = pv_piece_at(&l->near, i);
-    int axis = 0;
-    while (axis < s->axis_count && holds_side(piece->box, box, l->n, s->axes[axis].variable))
-      axis++;
-    if (axis == s->axis_count && is_chosen(l, piece->set)) return true;
+    bool holds = is_chosen(l, piece->set);
+    for (int k = 0; holds && k < (s->solid ? s->axis_count : l->n); k++)
+      holds = holds_side(piece->box, box, l->n, s->solid ? s->axes[k].variable : k);
+    if (holds) return true;
   }
   return false;
 }
@@ -149,10 +143,8 @@ static bool is_covered(const locator *l, const double *box) {
 /* Takes an inner box that the search of a piece has found. Returns whether it is in a set. */
 static bool adopt(const locator *l, const pv_piece *searched, const double *sheet) {
   pv_prover *prover = l->cover->provers;
-  bool usable = takes_values(l, sheet);
-  for (int j = 0; j < l->n; j++)
-    usable &= !l->model.variables[j].integer || sheet[j] == sheet[l->n + j];
-  if (!usable || (prover->check && !pv_recheck_bridge(prover->check, sheet, &prover->error)))
+  if (!takes_values(l, sheet) || !pv_has_single_integers(prover->space->model, sheet) ||
+      (prover->check && !pv_recheck_bridge(prover->check, sheet, &prover->error)))
     return false;
   for (size_t i = 0; i < l->near.count && pv_piece_at(&l->near, i)->inner; i++) {
     const pv_piece *piece = pv_piece_at(&l->near, i);
@@ -166,7 +158,13 @@ static bool adopt(const locator *l, const pv_piece *searched, const double *shee
   return false;
 }
 
-/* Returns whether every solution in the start box is accounted for. */
+static bool may_have_signs(const locator *l, const double *box, uint64_t negative) {
+  pv_signs signs;
+  pv_signs_of(l->cover->provers, &(pv_boxes){l->n, 1, 1, (double *)box}, &signs);
+  return pv_signs_allow(signs, negative);
+}
+
+/* Returns whether every solution in the start box that has the piece's signs is accounted for. */
 static bool search(locator *l, const pv_piece *piece) {
   pv_boxes *batch = &l->pruner.batch, *outcome = l->pruner.outcome.boxes;
   pv_error *error = l->cover->error;
@@ -176,17 +174,19 @@ static bool search(locator *l, const pv_piece *piece) {
   pv_boxes_append(&l->open, l->start, 1, error);
   size_t done = 0;
   while (done < l->open.count && done < MOST_PRUNES && pv_ok(error)) {
-    batch->count = pv_min_size(pv_plan_batch(&l->plan), l->open.count - done);
+    batch->count = pv_min_size(pv_plan_batch(&l->finer.plan), l->open.count - done);
     memcpy(batch->records, pv_boxes_at(&l->open, done), batch->count * pv_box_bytes(l->n));
     done += batch->count;
     pv_pruner_run(&l->pruner);
-    for (size_t i = 0; i < outcome[PV_INNER].count; i++)
-      settled &= adopt(l, piece, pv_boxes_at(&outcome[PV_INNER], i));
+    for (size_t i = 0; i < outcome[PV_INNER].count; i++) {
+      const double *sheet = pv_boxes_at(&outcome[PV_INNER], i);
+      if (may_have_signs(l, sheet, piece->signs)) settled &= adopt(l, piece, sheet);
+    }
     if (piece->inner && is_chosen(l, piece->set)) return true;
     for (int kind = PV_BOUNDARY; kind < PV_CLASSES; kind++)
       for (size_t i = 0; i < outcome[kind].count; i++) {
         const double *box = pv_boxes_at(&outcome[kind], i);
-        if (is_covered(l, box)) continue;
+        if (is_covered(l, box) || !may_have_signs(l, box, piece->signs)) continue;
         if (kind == PV_OPEN) pv_boxes_append(&l->open, box, 1, error);
         settled &= kind == PV_OPEN;
       }
@@ -222,6 +222,34 @@ static void look_at_pieces(locator *l) {
   doubts->count = kept;
 }
 
+static bool is_in_group(const pv_pieces *pieces, uint64_t group) {
+  for (size_t i = 0; i < pieces->count; i++)
+    if (pv_piece_at(pieces, i)->group != group) return false;
+  return true;
+}
+
+bool pv_is_located(const pv_location *found, const pv_point *point) {
+  const pv_piece *choice = found->choices.count == 1 ? pv_piece_at(&found->choices, 0) : NULL;
+  return choice && choice->inner &&
+         (point->freedom > 0 ? is_in_group(&found->doubts, choice->group) : !found->doubts.count);
+}
+
+/* A continuum may pass through fragments on its way to a border. They are no choices of their own
+ * where their leader is one. */
+static void doubt_fragments(const locator *l) {
+  pv_location *found = l->location;
+  for (size_t i = found->choices.count; i-- > 0;) {
+    pv_piece *piece = pv_piece_at(&found->choices, i);
+    if (!pv_set_is_fragment(l->sets, piece->set) ||
+        !is_chosen(l, pv_set_at(l->sets, piece->set)->leader))
+      continue;
+    pv_pieces_add(&found->doubts, piece, l->cover->error);
+    const size_t last = found->samples.count = --found->choices.count;
+    memmove(piece, pv_piece_at(&found->choices, last), found->choices.stride);
+    memmove(pv_boxes_at(&found->samples, i), pv_boxes_at(&found->samples, last), pv_box_bytes(l->n));
+  }
+}
+
 static void list_choices(const locator *l) {
   const pv_space *s = l->cover->space;
   const pv_location *found = l->location;
@@ -243,14 +271,14 @@ static void list_choices(const locator *l) {
                found->choices.count > MOST_LISTED ? "\n  ..." : "");
 }
 
-bool pv_locate(pv_location *found, pv_cover *c, const pv_point *point) {
+bool pv_locate(pv_location *found, pv_cover *c, const pv_sets *sets, const pv_point *point) {
   const int n = c->space->n;
   *found = (pv_location){pv_no_pieces(n), {.n = n}, pv_no_pieces(n)};
   locator l = {c,
                point,
                found,
                n,
-               pv_model_unrolled(c->space->model, c->error),
+               sets,
                .region = pv_alloc(3, pv_box_bytes(n), c->error),
                .near = pv_no_pieces(n),
                .open.n = n};
@@ -264,6 +292,7 @@ bool pv_locate(pv_location *found, pv_cover *c, const pv_point *point) {
     may_grow &= !found->doubts.count;
     radius *= RADIUS_GROWTH;
   }
+  if (point->freedom > 0 && pv_ok(c->error)) doubt_fragments(&l);
   if (found->choices.count > 1) list_choices(&l);
   if (!found->choices.count && !found->doubts.count)
     pv_error_set(
@@ -272,11 +301,10 @@ bool pv_locate(pv_location *found, pv_cover *c, const pv_point *point) {
                              "fewer variables"
                            : "");
   pv_pruner_clear(&l.pruner);
-  pv_plan_clear(&l.plan);
+  pv_finer_clear(&l.finer);
   pv_pieces_clear(&l.near);
   pv_boxes_clear(&l.open);
   free(l.region);
-  free(l.model.variables);
   return pv_cover_agree(c);
 }
 

@@ -3,7 +3,7 @@
 #define PV_TOPOLOGY_LOCATE_H
 
 #include "link/point.h"
-#include "topology/cover.h"
+#include "topology/sets.h"
 
 /* The same on all ranks. */
 typedef struct {
@@ -16,15 +16,15 @@ typedef struct {
   pv_pieces doubts; /* the pieces in which it may have solutions that are in none of those sets */
 } pv_location;
 
-/* Whether the point is proved to have solutions, and that all are in the first choice's set. */
-static inline bool pv_is_located(const pv_location *l) {
-  return l->choices.count == 1 && pv_piece_at(&l->choices, 0)->inner && !l->doubts.count;
-}
+/* Whether the point is proved to have a solution in the first choice's set, and stands for that.
+ * Values that leave isolated solutions must have all of them in the set. Those that leave a
+ * continuum, which as a rule ends in undecided boxes, must have all in its group. */
+bool pv_is_located(const pv_location *location, const pv_point *point);
 
 /* The cover must have its labels. Fails, as bad input, if the point is proved to have no solution,
  * or has some that are not proved connected: the message then lists them. Clear the location after
  * a failure too. */
-bool pv_locate(pv_location *location, pv_cover *cover, const pv_point *point);
+bool pv_locate(pv_location *location, pv_cover *cover, const pv_sets *sets, const pv_point *point);
 void pv_location_clear(pv_location *location);
 
 #endif

@@ -8,12 +8,16 @@
 #include "base/alloc.h"
 #include "base/boxes.h"
 
+/* In the place of a row: a piece that is not the whole of one of the file's inner boxes, and one
+ * that a search has found since. */
 #define PV_NO_ROW UINT64_MAX
+#define PV_FOUND_ROW (UINT64_MAX - 1)
+
 #define PV_NO_SET UINT64_MAX
 
 typedef struct {
   uint64_t signs; /* bit i is set if determinant i is negative */
-  uint64_t row;   /* among the file's inner boxes, if it is the whole of one; else PV_NO_ROW */
+  uint64_t row;   /* among the file's inner boxes */
 
   /* Names that mean the same on all ranks. A *set* is made of pieces that are proved connected, and
    * a *group* of those that are not proved apart. */

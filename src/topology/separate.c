@@ -7,6 +7,14 @@
 #include "topology/flood.h"
 #include "topology/partition.h"
 
+/* At an effort of 1 the rounds may go through this share of the pieces, and so many more; or the
+ * last number, where more than fragments are in doubt. More gives a sharper bound, and takes longer
+ * where sets cannot be parted. A half counts as the given share of a piece. */
+#define BUDGET_SHARE 0.25
+#define LEAST_BUDGET 5e4
+#define DOUBT_BUDGET 1e6
+#define HALF_COST 0.5
+
 /* A set is worth separating from so many boxes on, even if it is a fragment. Fewer find smaller
  * components, and waste more of the budget on slivers that belong to a large one. */
 enum { LEAST_BOXES = 24 };
@@ -18,10 +26,17 @@ enum { HALVINGS = 3, PASSES = 2 };
 /* Sets that no round has parted by then most likely meet in a point. */
 enum { MOST_ROUNDS = 64 };
 
+/* The region that is kept around the smaller sets is one that the budget can go through so often,
+ * and at an effort of 1 has at most so many pieces for each of their boxes. More rounds part sets
+ * that are closer, and a larger region those with longer tails. */
+#define PLANNED_ROUNDS 4
+#define REGION_PER_BOX 200
+
 typedef struct {
   pv_cover *cover;
   const pv_sets *sets;
-  bool *large;     /* for each set */
+  uint16_t *large; /* for each set, its number among the large ones, or 0 */
+  uint16_t large_count;
   uint8_t *rivals; /* for each leader, the large sets of its group, up to 2 */
   pv_pieces halves;
   bool *kept; /* for each of them */
@@ -31,8 +46,8 @@ static bool is_contested(const separator *s, uint64_t leader) {
   return leader < s->sets->count && s->rivals[leader] > 1;
 }
 
-/* Sets the leaders of the sets that were contested, and keeps the pieces of the groups that still
- * are. The pieces of one set are in one group, whatever has been dropped of them. */
+/* Sets the leaders of the contested sets that have pieces, and names each group by its leader. The
+ * pieces of one set are in one group, whatever has been dropped of them. */
 static void regroup(const separator *s) {
   pv_cover *c = s->cover;
   const size_t count = s->sets->count;
@@ -44,23 +59,59 @@ static void regroup(const separator *s) {
   pv_edges_close(&edges, &c->world, c->error);
   for (size_t label = 0; label < count; label++) {
     pv_set *set = pv_set_at(s->sets, label);
-    if (is_contested(s, set->leader)) set->leader = pv_least_name(&edges, label);
+    const size_t place = pv_edges_find(&edges, label);
+    if (is_contested(s, set->leader) && place < edges.count) set->leader = edges.pairs[place][1];
   }
   memset(s->rivals, 0, count);
   for (size_t label = 0; label < count; label++) {
     uint8_t *rivals = &s->rivals[pv_set_at(s->sets, label)->leader];
     *rivals += s->large[label] && *rivals < 2;
   }
-  size_t kept = 0;
-  bool contested = false;
-  for (uint64_t i = 0, group = UINT64_MAX; i < c->pieces.count; i++) {
-    const pv_piece *piece = pv_piece_at(&c->pieces, i);
-    if (piece->group != group)
-      contested = is_contested(s, pv_least_name(&edges, count + (group = piece->group)));
-    if (contested) memmove(pv_piece_at(&c->pieces, kept++), piece, c->pieces.stride);
+  for (uint64_t i = 0, group = UINT64_MAX, leader = 0; i < c->pieces.count; i++) {
+    pv_piece *piece = pv_piece_at(&c->pieces, i);
+    if (piece->group != group) leader = pv_least_name(&edges, count + (group = piece->group));
+    piece->group = leader;
   }
-  c->pieces.count = kept;
   free(edges.pairs);
+}
+
+static void keep_contested(const separator *s) {
+  pv_pieces *pieces = &s->cover->pieces;
+  size_t kept = 0;
+  for (size_t i = 0; i < pieces->count; i++) {
+    const pv_piece *piece = pv_piece_at(pieces, i);
+    if (is_contested(s, piece->group) && kept++ < i)
+      memcpy(pv_piece_at(pieces, kept - 1), piece, pieces->stride);
+  }
+  pieces->count = kept;
+}
+
+/* Takes all pieces out of their groups but those near the large sets that are no leaders. A path
+ * that leaves this region passes through a piece that the flood has left in the leader's set. The
+ * sets outside keep their leader. So whatever is connected outside stays in one group. */
+static void confine(const separator *s, double budget, double effort) {
+  pv_cover *c = s->cover;
+  uint16_t *sources = pv_alloc(s->sets->count, sizeof *sources, c->error);
+  double *allowances = pv_alloc(s->large_count + 1U, sizeof *allowances, c->error), boxes = 0;
+  for (size_t label = 0; sources && allowances && label < s->sets->count; label++) {
+    const pv_set *set = pv_set_at(s->sets, label);
+    if (!s->large[label] || set->leader == label) continue;
+    sources[label] = s->large[label];
+    boxes += allowances[s->large[label]] = (double)set->boxes;
+  }
+  const double most = budget / PLANNED_ROUNDS;
+  const bool all_fit = (double)pv_cover_total(c, c->pieces.count) <= most;
+  if (pv_cover_agree(c) && sources && allowances && boxes > 0 && !all_fit) {
+    for (size_t i = 0; i <= s->large_count; i++)
+      allowances[i] *= fmin(most / boxes, effort * REGION_PER_BOX);
+    pv_flood_from(c, sources);
+    pv_flood_nearby(c, allowances, s->large_count + 1U);
+    for (size_t i = 0; i < c->pieces.count; i++)
+      if (pv_piece_at(&c->pieces, i)->distance == PV_UNREACHED)
+        pv_piece_at(&c->pieces, i)->group = PV_NO_SET;
+  }
+  free(sources);
+  free(allowances);
 }
 
 /* Halving */
@@ -131,8 +182,7 @@ static void halve_batch(const separator *s, const pv_prover *p, size_t first, si
   pv_prover_signs(p, boxes, count, signs);
   for (size_t i = 0; i < count; i++)
     s->kept[first + i] =
-        alive >> i & 1 &&
-        !((signs[i].negative ^ pv_piece_at(&s->halves, first + i)->signs) & ~signs[i].open);
+ alive >> i & 1 && pv_signs_allow(signs[i], pv_piece_at(&s->halves, first + i)->signs);
 }
 
 static void halve_own(void *context) {
@@ -143,19 +193,15 @@ static void halve_own(void *context) {
                 pv_min_size(PV_BATCH, s->halves.count - first));
 }
 
+static bool is_marked(const pv_piece *piece) { return piece->marked; }
+
 /* Replaces each marked piece by what is left of its halves, which are marked too. */
 static void halve_marked(separator *s) {
   pv_cover *c = s->cover;
-  size_t unmarked = 0;
-  s->halves.count = 0;
-  for (size_t i = 0; i < c->pieces.count; i++) {
-    const pv_piece *piece = pv_piece_at(&c->pieces, i);
-    for (int half = 0; piece->marked && half < 2; half++)
-      pv_pieces_add(&s->halves, piece, c->error);
-    if (!piece->marked && unmarked++ < i)
-      memcpy(pv_piece_at(&c->pieces, unmarked - 1), piece, c->pieces.stride);
-  }
-  c->pieces.count = unmarked;
+  const size_t count = pv_cover_take(c, is_marked, &s->halves) ? s->halves.count : 0;
+  if (!count || !pv_pieces_reserve(&s->halves, 2 * count, c->error)) return;
+  for (size_t i = s->halves.count = 2 * count; i-- > 1;)
+    memcpy(pv_piece_at(&s->halves, i), pv_piece_at(&s->halves, i / 2), s->halves.stride);
   s->kept = pv_alloc(s->halves.count, sizeof(bool), c->error);
   if (pv_ok(c->error)) {
 #pragma omp parallel num_threads(c->threads)
@@ -168,44 +214,49 @@ static void halve_marked(separator *s) {
 
 /* Rounds */
 
-static bool refine_meetings(separator *s) {
+/* Returns the pieces that it has gone through. */
+static double run_round(separator *s, double left) {
   pv_cover *c = s->cover;
-  for (size_t i = 0; i < c->pieces.count; i++) {
-    pv_piece *piece = pv_piece_at(&c->pieces, i);
-    const bool source = piece->set != PV_NO_SET && s->large[piece->set];
-    piece->distance = source ? 0 : PV_UNREACHED;
-    piece->source = source ? (uint16_t)piece->set : 0;
-    piece->marked = false;
+  double spent = (double)pv_cover_total(c, c->pieces.count);
+  if (!pv_cover_index(c)) return spent;
+  pv_flood_from(c, s->large);
+  pv_mark_meetings(c);
+  for (int i = 0; i < HALVINGS && spent <= left && pv_cover_agree(c); i++) {
+    halve_marked(s);
+    spent += HALF_COST * (double)pv_cover_total(c, s->halves.count);
   }
-  if (!pv_mark_meetings(c)) return false;
-  for (int i = 0; i < HALVINGS && pv_ok(c->error); i++) {
-    size_t marked = 0;
-    for (size_t k = 0; k < c->pieces.count; k++) marked += pv_piece_at(&c->pieces, k)->marked;
-    if (pv_cover_afford(c, pv_cover_bytes(c, (double)(c->pieces.count + 2 * marked))))
-      halve_marked(s);
-  }
-  return pv_cover_agree(c);
+  if (pv_cover_agree(c) && pv_cover_index(c) && pv_connect(c, false)) regroup(s);
+  return spent;
 }
 
-bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, double budget,
+static void choose_large(separator *s, const uint64_t *wanted) {
+  for (size_t i = 0; wanted && i < 2; i++) s->large[wanted[i]] = ++s->large_count;
+  for (size_t label = 0; label < s->sets->count && s->large_count < UINT16_MAX; label++)
+    if (!s->large[label] &&
+        (!pv_set_is_fragment(s->sets, label) || pv_set_at(s->sets, label)->boxes >= LEAST_BOXES))
+      s->large[label] = ++s->large_count;
+}
+
+bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, double effort,
                  bool *cut_short) {
-  separator s = {c, sets, pv_alloc(sets->count, sizeof(bool), c->error),
-                 pv_alloc(sets->count, 1, c->error), .halves = pv_no_pieces(c->space->n)};
+  separator s = {c, sets, pv_alloc(sets->count, sizeof(uint16_t), c->error),
+                 .rivals = pv_alloc(sets->count, 1, c->error), .halves = pv_no_pieces(c->space->n)};
+  const double budget = effort * (BUDGET_SHARE * (double)pv_cover_total(c, c->pieces.count) +
+                                  (wanted || pv_sets_in_doubt(sets) ? DOUBT_BUDGET : LEAST_BUDGET));
   *cut_short = false;
   if (pv_cover_agree(c) && s.large && s.rivals) {
-    for (size_t label = 0; label < sets->count; label++)
-      s.large[label] = !pv_set_is_fragment(sets, label) || label == wanted[0] ||
-                       label == wanted[1] || pv_set_at(sets, label)->boxes >= LEAST_BOXES;
+    choose_large(&s, wanted);
     regroup(&s);
+    confine(&s, budget, effort);
     double spent = 0;
     for (int round = 0; round < MOST_ROUNDS && pv_cover_agree(c); round++) {
+      keep_contested(&s);
       const double pieces = (double)pv_cover_total(c, c->pieces.count);
       *cut_short = pieces > 0 && spent + pieces > budget;
+if (getenv("DBG")) {size_t r=0,l=0; for (size_t i=0;i<sets->count;i++) r+=is_contested(&s,i), l+=s.large[i]&&is_contested(&s,pv_set_at(sets,i)->leader); fprintf(stderr, "round %d pieces %.0f at least %lu contested %zu large %zu\n", round, pieces, pv_sets_at_least(sets), r, l);}
       if (pieces == 0 || *cut_short) break;
       pv_cover_report(c, "separating the sets", spent / budget);
-      spent += pieces;
-      if (pv_cover_index(c) && refine_meetings(&s) && pv_cover_index(c) && pv_connect(c, false))
-        regroup(&s);
+      spent += run_round(&s, budget - spent);
     }
   }
   pv_pieces_clear(&s.halves);

@@ -10,10 +10,10 @@
 
 #include "topology/sets.h"
 
-/* Updates the sets' leaders, and spoils the cover. The two `wanted` labels count as large, unless
- * they are PV_NO_SET. The rounds end once they have gone through `budget` pieces in all. Sets
- * `*cut_short` if large sets were then still joined. */
-bool pv_separate(pv_cover *cover, const pv_sets *sets, const uint64_t *wanted, double budget,
+/* Takes an indexed cover, spoils it, and updates the sets' leaders. The two `wanted` labels count as
+ * large, unless that is NULL. The effort scales a budget of work. Sets `*cut_short` if large sets
+ * were still joined when that was spent. */
+bool pv_separate(pv_cover *cover, const pv_sets *sets, const uint64_t *wanted, double effort,
                  bool *cut_short);
 
 #endif

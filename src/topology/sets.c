@@ -64,11 +64,14 @@ static int largest_first(const void *first, const void *second) {
                               : order_of(a->fingerprint, b->fingerprint);
 }
 
+/* Only the paving's own boxes are counted and measured. */
+static bool is_counted(const pv_piece *piece) { return piece->inner && piece->row != PV_FOUND_ROW; }
+
 /* The table gets what each rank has of each set. */
 static void pool_shares(pv_sets *sets, pv_cover *c) {
   pv_edges names = {0};
   for (size_t i = 0; i < c->pieces.count; i++)
-    if (pv_piece_at(&c->pieces, i)->inner)
+    if (is_counted(pv_piece_at(&c->pieces, i)))
       pv_edges_add(&names, pv_piece_at(&c->pieces, i)->set, 0, c->error);
   pv_edges_sort(&names);
   const double bytes =
@@ -78,7 +81,7 @@ static void pool_shares(pv_sets *sets, pv_cover *c) {
     own.bytes = pv_alloc(own.count, own.stride, c->error);
   for (size_t i = 0, place = 0; own.bytes && pv_ok(c->error) && i < c->pieces.count; i++) {
     pv_piece *piece = pv_piece_at(&c->pieces, i);
-    if (!piece->inner) continue;
+    if (!is_counted(piece)) continue;
     if (names.pairs[place][0] != piece->set) place = pv_edges_find(&names, piece->set);
     add_piece(pv_set_at(&own, place), piece, c->space);
   }
@@ -119,7 +122,10 @@ static void give_labels(const pv_sets *sets, pv_cover *c) {
   for (uint64_t i = 0, name = PV_NO_SET, label = PV_NO_SET; i < c->pieces.count; i++) {
     pv_piece *piece = pv_piece_at(&c->pieces, i);
     if (!piece->inner) continue;
-    if (piece->set != name) label = pv_least_name(&labels, name = piece->set);
+    if (piece->set != name) {
+      const size_t place = pv_edges_find(&labels, name = piece->set);
+      label = place < labels.count ? labels.pairs[place][1] : PV_NO_SET;
+    }
     piece->set = label;
   }
   free(labels.pairs);
@@ -127,6 +133,7 @@ static void give_labels(const pv_sets *sets, pv_cover *c) {
 }
 
 bool pv_sets_init(pv_sets *sets, pv_cover *c) {
+  free(sets->bytes);
   *sets = (pv_sets){.stride = sizeof(pv_set) + 2 * (size_t)c->space->n * sizeof(double)};
   pool_shares(sets, c);
   if (!sets->bytes) return false;
@@ -140,6 +147,13 @@ uint64_t pv_sets_at_least(const pv_sets *sets) {
   uint64_t count = 0;
   for (size_t label = 0; label < sets->count; label++)
     count += pv_set_at(sets, label)->leader == label;
+  return count;
+}
+
+size_t pv_sets_in_doubt(const pv_sets *sets) {
+  size_t count = 0;
+  for (size_t label = 0; label < sets->count; label++)
+    count += pv_set_at(sets, label)->leader != label && !pv_set_is_fragment(sets, label);
   return count;
 }
 

@@ -32,8 +32,8 @@ static inline pv_set *pv_set_at(const pv_sets *sets, size_t label) {
   return (pv_set *)(sets->bytes + label * sets->stride);
 }
 
-/* Makes the table of a connected cover, and replaces each piece's `set` by the label. Free its
- * bytes after a failure too. */
+/* Replaces the table, which may be zeroed, by that of a connected cover, and each piece's `set` by
+ * the label. A set of found pieces alone gets none. Free the bytes after a failure too. */
 bool pv_sets_init(pv_sets *sets, pv_cover *cover);
 
 /* Not collective. The number of groups that have a set, each of which holds a component. */
@@ -41,5 +41,8 @@ uint64_t pv_sets_at_least(const pv_sets *sets);
 
 /* Not collective. Whether a set is tiny beside its leader, as the slivers along a border are. */
 bool pv_set_is_fragment(const pv_sets *sets, size_t label);
+
+/* Not collective. The sets that are neither fragments, nor proved apart from all larger ones. */
+size_t pv_sets_in_doubt(const pv_sets *sets);
 
 #endif
