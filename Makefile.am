@@ -21,6 +21,11 @@ dist_inputs_DATA = \
   inputs/sailboat.mbx inputs/rump.mbx inputs/cassini.mbx inputs/arm-3.mbx inputs/arm-4.mbx \
   inputs/hexapod.mbx inputs/robust-gains.mbx
 
+aspectsdir = $(inputsdir)/aspects
+dist_aspects_DATA = \
+  inputs/aspects/prrp.mbx inputs/aspects/rprpr.mbx inputs/aspects/rr-rrr.mbx \
+  inputs/aspects/3rpr.mbx inputs/aspects/3rrr-slice.mbx inputs/aspects/3rrr.mbx
+
 dist_doc_DATA = README
 manualdir = $(docdir)/docs
 dist_manual_DATA = \

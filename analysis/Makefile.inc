@@ -6,7 +6,7 @@ dist_package_DATA = \
   analysis/pavior/display.py analysis/pavior/formulas.py \
   analysis/pavior/names.py analysis/pavior/roots.py analysis/pavior/running.py \
   analysis/pavior/solving.py analysis/pavior/relations.py analysis/pavior/symbolic.py \
-  analysis/pavior/sources.py
+  analysis/pavior/sources.py analysis/pavior/components.py analysis/pavior/draw_components.py
 
 EXTRA_DIST += analysis/pyproject.toml analysis/pavior-plot.in
 

@@ -6,7 +6,7 @@ check_DATA =
 
 if CMOCKA
 UNIT_TESTS = \
-  tests/unit/test_store tests/unit/test_library_files \
+  tests/unit/test_store tests/unit/test_library_files tests/unit/test_components \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor
@@ -41,6 +41,7 @@ SYSTEM_TESTS = \
   tests/system/test_command_line.py tests/system/test_models.py tests/system/test_resume.py \
   tests/system/test_kills.py tests/system/test_damage.py tests/system/test_jobs.py \
   tests/system/test_hard_models.py tests/system/test_languages.py tests/system/test_verify.py \
+  tests/system/test_components.py tests/system/test_components_python.py \
   tests/system/test_cells.py tests/system/test_long_steps.py \
   tests/system/test_periodic.py tests/system/test_simulation.py \
   tests/system/test_python.py tests/system/test_export.py tests/system/test_install.py

@@ -51,14 +51,19 @@ class Boxes:
         j = column(self.variables, name)
         return self.lower[:, j], self.upper[:, j]
 
-    def where(self, values: Mapping[str, float]) -> Boxes:
-        """The boxes that hold these values of some variables."""
-        if not values:
-            return self
+    def holding(self, values: Mapping[str, float]) -> Flags:
+        """For each box, whether it holds these values of some variables."""
         keep = np.ones(len(self), bool)
         for name, value in values.items():
             lower, upper = self[name]
             keep &= (lower <= value) & (value <= upper)
+        return keep
+
+    def where(self, values: Mapping[str, float]) -> Boxes:
+        """The boxes that hold these values of some variables."""
+        if not values:
+            return self
+        keep = self.holding(values)
         return replace(self, lower=self.lower[keep], upper=self.upper[keep],
                        solved=self.solved[keep])
 

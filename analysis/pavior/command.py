@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from . import charts
 from .draw import draw
+from .draw_components import draw_components
 from .paving import Paving, PavingError
 
 FORMATS = (".png", ".svg", ".pdf")
@@ -54,6 +55,10 @@ def parser() -> argparse.ArgumentParser:
     p.add_argument("--dpi", type=int, default=150, help="by default 150")
     other = p.add_mutually_exclusive_group()
     other.add_argument("--overlay", type=Path, metavar="OTHER.h5", help="a second paving, on top")
+    other.add_argument("--components", action="store_true",
+                       help="one colour a component, or a robot's aspect")
+    p.add_argument("--largest", type=int, metavar="N",
+                   help="with --components: up to N of them side by side")
     other.add_argument("--progress", action="store_true", help="chart the boxes over time")
     other.add_argument("--load", action="store_true", help="chart each rank's time and branches")
     return p
@@ -62,6 +67,8 @@ def parser() -> argparse.ArgumentParser:
 def figure_for(options: argparse.Namespace) -> Figure:
     where = {name: v[0] for name, v in assignments(options.slice, "name=value").items()}
     limits = {name: (v[0], v[1]) for name, v in assignments(options.limits, "name=from:to").items()}
+    if options.largest is not None and not options.components:
+        raise ValueError("--largest needs --components")
     with ExitStack() as stack:
         paving = stack.enter_context(Paving(options.file))
         if options.progress or options.load:
@@ -78,6 +85,9 @@ def figure_for(options: argparse.Namespace) -> Figure:
                 print(f"pavior-plot: warning: the {' and '.join(shown.left_out)} boxes of "
                       f"{shown.path} are left out (--keep {shown.settings['keep']})",
                       file=sys.stderr)
+        if options.components:
+            return draw_components(paving, axes, where, limits, options.title, options.dpi,
+                                   options.largest)
         return draw(paving, axes, where, overlay, limits, options.title, options.dpi)
 
 

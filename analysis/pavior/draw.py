@@ -25,6 +25,8 @@ MOST_RECTANGLES, MOST_CUBOIDS, VOXELS = 20000, 1500, 56
 
 
 def colour_of(view: View, layer: Layer) -> tuple[float, ...]:
+    if layer.colour:
+        return layer.colour
     first = layer.paving is view.layers[0].paving
     colours = COLOURS if first else OVERLAY_COLOURS
     return tuple(to_rgba(colours[layer.kind], 1 if first else 0.55))
@@ -127,11 +129,11 @@ def remark_on(view: View) -> str:
     return "" if any(view.counts) else ": no solution"
 
 
-def frame(figure: Any, view: View, names: Sequence[str]) -> Any:
+def add_axes(figure: Any, view: View, names: Sequence[str], *place: int) -> Any:
     """Proportions are true unless one side would be over five times another."""
     sides = view.upper - view.lower
     true = len(names) > 1 and sides.max() <= 5 * sides.min()
-    axes = figure.add_subplot(projection="3d" if len(names) == 3 else None)
+    axes = figure.add_subplot(*place, projection="3d" if len(names) == 3 else None)
     for letter, name, lower, upper in zip("xyz", [*names, ""], view.lower, view.upper):
         axes.set(**{f"{letter}label": name, f"{letter}lim": (lower, upper)})
     if len(names) == 1:
@@ -140,6 +142,11 @@ def frame(figure: Any, view: View, names: Sequence[str]) -> Any:
         axes.set_box_aspect(sides / sides.max() if true else (1, 1, 1), zoom=0.9)
     elif true:
         axes.set_aspect("equal")
+    return axes
+
+
+def frame(figure: Any, view: View, names: Sequence[str]) -> Any:
+    axes = add_axes(figure, view, names)
     two_rows = len(view.layers) > 3
     room = (0.75 if two_rows else 0.35) / figure.get_figheight()
     figure.get_layout_engine().set(rect=(0, room, 1, 1 - room))
@@ -151,31 +158,47 @@ def frame(figure: Any, view: View, names: Sequence[str]) -> Any:
     return axes
 
 
-def draw(paving: Paving, axes: Sequence[str] | None = None,
-         where: Mapping[str, float] | None = None, overlay: Paving | None = None,
-         limits: Mapping[str, tuple[float, float]] | None = None, title: str | None = None,
-         dpi: float = 150) -> Figure:
-    """The projection on one to three variables of the boxes in a slice."""
+def checked_view(pavings: Sequence[Paving], axes: Sequence[str] | None,
+                 where: Mapping[str, float] | None,
+                 limits: Mapping[str, tuple[float, float]] | None) -> View:
     where = {str(name): value for name, value in (where or {}).items()}
     limits = {str(name): ends for name, ends in (limits or {}).items()}
-    names = [str(name) for name in axes or default_axes(paving, where)]
+    names = [str(name) for name in axes or default_axes(pavings[0], where)]
     if len(names) > 3 or len(set(names)) < len(names):
         raise ValueError(f"a picture has one to three different axes, not {', '.join(names)}")
     for name in limits:
         if name not in names:
             raise ValueError(f"'{name}' is not an axis; the axes are {', '.join(names)}")
-    view = survey([paving, overlay] if overlay else [paving], names, where, limits)
+    return survey(pavings, names, where, limits)
+
+
+def heading_of(view: View) -> str:
+    layer = view.layers[0]
+    return ", ".join([layer.paving.path.name, *(f"{n} = {v:g}" for n, v in layer.where.items())])
+
+
+def draw_boxes(axes: Any, view: View) -> None:
+    if len(view.lower) == 3:
+        draw_solids(axes, view)
+    elif sum(view.counts) <= MOST_RECTANGLES:
+        draw_rectangles(axes, view)
+    else:
+        draw_pixels(axes, view)
+
+
+def draw(paving: Paving, axes: Sequence[str] | None = None,
+         where: Mapping[str, float] | None = None, overlay: Paving | None = None,
+         limits: Mapping[str, tuple[float, float]] | None = None, title: str | None = None,
+         dpi: float = 150) -> Figure:
+    """The projection on one to three variables of the boxes in a slice."""
+    view = checked_view([paving, overlay] if overlay else [paving], axes, where, limits)
+    names = view.layers[0].axes
     sides = view.upper - view.lower
     flat = len(names) == 2 and sides[1] < sides[0] <= 5 * sides[1]
     height = 2.6 if len(names) == 1 else min(5.6, 1.4 + 5.6 * sides[1] / sides[0]) if flat else 5.6
     figure = Figure(figsize=(6.4, height), dpi=dpi, layout="constrained")
     target = frame(figure, view, names)
-    heading = ", ".join([paving.path.name, *(f"{n} = {value:g}" for n, value in where.items())])
-    target.set_title((heading if title is None else title) + remark_on(view), parse_math=False)
-    if len(names) == 3:
-        draw_solids(target, view)
-    elif sum(view.counts) <= MOST_RECTANGLES:
-        draw_rectangles(target, view)
-    else:
-        draw_pixels(target, view)
+    target.set_title((heading_of(view) if title is None else title) + remark_on(view),
+                     parse_math=False)
+    draw_boxes(target, view)
     return figure

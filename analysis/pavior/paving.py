@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 
 from . import display, names, program
 from .boxes import CLASSES, Boxes, Flags, Floats, checksum, column
+from .components import Components, Point, number
+from .components import read as read_components
 from .roots import Enclosure, among, listed
 
 __all__ = ["CLASSES", "Boxes", "Flags", "Floats", "LeftOutError", "Paving", "PavingError", "column"]
@@ -163,6 +165,33 @@ class Paving:
         the `summary` lists none."""
         found = self.summary.get("clusters")
         return None if found is None else listed(self.variables, found)
+
+    def components(self, between: tuple[Point, Point] | None = None, effort: float | None = None,
+                   threads: int | None = None, ranks: int = 1) -> Components:
+        """What `pavior components` finds. A point is a mapping from some variables to values, or a
+        text such as "a=1,b=2"; one that is refused raises ValueError. A file that has its
+        components gives those, unless `between` or `effort` is given, and needs no program."""
+        self._check_open()
+        if between is None and effort is None and "components" in self._file:
+            with reading(self.path):
+                return read_components(self._file["components"], self.counts["inner"])
+        options = [f"--{name}={value}" for name, value in (("effort", effort), ("threads", threads))
+                   if value is not None]
+        if between is not None:
+            first, second = between
+            options += ["--between", self._written_point(first), self._written_point(second)]
+        with self.on_disk() as path, tempfile.TemporaryDirectory(prefix="pavior-") as folder:
+            output = Path(folder, "labels.h5")
+            try:
+                program.report("components", path, "-q", "-o", str(output), *options, ranks=ranks)
+            except OSError as error:
+                raise PavingError(f"cannot find the components of {self.path}: {error}") from error
+            with Paving(output) as labelled:
+                return labelled.components()
+
+    def _written_point(self, point: Point) -> str:
+        return point if isinstance(point, str) else ",".join(
+            f"{self.written_name(name)}={number(value)}" for name, value in point.items())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Copies it, with its parts, to a name that is free. The file comes last, and whole."""

@@ -32,10 +32,12 @@ def launcher() -> list[str]:
     return shlex.split(os.environ.get("MPIEXEC", "")) or [str(own) if own.exists() else "mpiexec"]
 
 
-def report(command: str, path: str | os.PathLike[str], *options: str) -> dict[str, Any]:
+def report(command: str, path: str | os.PathLike[str], *options: str,
+           ranks: int = 1) -> dict[str, Any]:
     """What a command says of a file in JSON. Its refusal is a ValueError, any other failure an
     OSError."""
-    result = subprocess.run([find(), command, "--json", *options, "--", path],
+    start = [*launcher(), "-n", str(ranks)] if ranks > 1 else []
+    result = subprocess.run([*start, find(), command, "--json", *options, "--", path],
                             stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
     if result.returncode != 0:
         message = result.stderr.strip() or f"pavior {command} ended with {result.returncode}"

@@ -30,16 +30,19 @@ class Layer:
     axes: Sequence[str]
     where: Mapping[str, float]
     row: int  # its place among the layers, which is the second axis if there is only one
+    colour: tuple[float, ...] | None = None  # instead of that of its class
 
     def chunks(self) -> Iterator[tuple[Floats, Floats]]:
         columns = [column(self.paving.variables, name, self.paving.hidden) for name in self.axes]
         for boxes in () if self.left_out else self.paving.chunks(self.kind, self.where):
-            lower, upper = boxes.lower[:, columns], boxes.upper[:, columns]
-            if len(columns) == 1:
-                row = np.full_like(lower, self.row)
-                lower, upper = np.hstack([lower, row - 0.3]), np.hstack([upper, row + 0.3])
-            if len(lower):
-                yield lower, upper
+            if len(boxes):
+                yield self.placed(boxes.lower[:, columns], boxes.upper[:, columns])
+
+    def placed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        if len(self.axes) > 1:
+            return lower, upper
+        row = np.full_like(lower, self.row)
+        return np.hstack([lower, row - 0.3]), np.hstack([upper, row + 0.3])
 
     @property
     def left_out(self) -> bool:

@@ -98,7 +98,7 @@ static void print_bound(const pv_components *c, FILE *out) {
 }
 
 static double share_of(double part, double whole) {
-  return part == whole ? 100 : 100 * part / whole;
+  return part == 0 ? 0 : part == whole ? 100 : 100 * part / whole;
 }
 
 static void print_set(const pv_components *c, size_t label, double volume, FILE *out) {

@@ -10,8 +10,8 @@ typedef struct {
   pv_plan plan;
 } pv_finer;
 
-/* The variables of `kept_free`, unless that is NULL, are never solved for; any others may be. In a space
- * of aspects an inner box is free of singularities. Clear it after a failure too. */
+/* The variables of `kept_free`, unless that is NULL, are never solved for; any others may be. In a
+ * space of aspects an inner box is free of singularities. Clear it after a failure too. */
 bool pv_finer_init(pv_finer *finer, const pv_space *space, const bool *kept_free, pv_error *error);
 void pv_finer_clear(pv_finer *finer);
 

@@ -7,6 +7,7 @@
 #include "base/path.h"
 #include "store/contents.h"
 #include "store/disk.h"
+#include "store/labels.h"
 #include "store/text.h"
 
 enum { MOST_NAMED = 30 }; /* variables in a message */
@@ -112,7 +113,9 @@ bool pv_export(const char *paving, const char *output, const char *axes, const c
     pv_error_set(error, PV_BAD_INPUT,
                  "%s has no boxes to export, although the set is not known to be empty: %s", paving,
                  *omission);
+  if (pv_ok(error)) e.labels = pv_labels_read(paving, e.header.tally.counts[PV_INNER], error);
   if (pv_ok(error)) write_text(&e, xdmf ? pv_export_xdmf : pv_export_csv);
+  free(e.labels);
   free(e.axes);
   pv_reader_close(e.reader);
   pv_header_clear(&e.header);

@@ -18,8 +18,14 @@ typedef struct {
   const char *paving, *output;
   int *axes; /* variables */
   int axis_count;
+  int32_t *labels; /* for each inner box, if the paving has its components */
   pv_error *error;
 } pv_exporter;
+
+/* The component of the box at this place among all that are visited: -1 unless it is inner. */
+static inline int32_t pv_export_label(const pv_exporter *e, uint64_t place) {
+  return place < e->header.tally.counts[PV_INNER] ? e->labels[place] : -1;
+}
 
 /* Visits all boxes that are kept, by class. */
 bool pv_export_boxes(const pv_exporter *e, pv_lot_visitor *visit, void *context);

@@ -5,16 +5,19 @@
 typedef struct {
   const pv_exporter *exporter;
   FILE *out;
+  uint64_t written;
 } table;
 
 static void write_rows(void *context, pv_class kind, const pv_boxes *lot, pv_error *error) {
-  const table *t = context;
+  table *t = context;
   (void)error;
   for (size_t i = 0; i < lot->count && !ferror(t->out); i++) {
     const double *box = pv_boxes_at(lot, i);
     (void)fputs(pv_group_of(kind, lot->n).name, t->out);
     for (const int *j = t->exporter->axes; j != t->exporter->axes + t->exporter->axis_count; j++)
       (void)fprintf(t->out, ",%.17g,%.17g", box[*j], box[lot->n + *j]);
+    if (t->exporter->labels)
+      (void)fprintf(t->out, ",%d", pv_export_label(t->exporter, t->written++));
     (void)fputc('\n', t->out);
   }
 }
@@ -28,6 +31,6 @@ void pv_export_csv(const pv_exporter *e, FILE *out) {
     (void)fprintf(out, strchr(name, ',') ? ",\"%s_%s\"" : ",%s_%s", name,
                   k % 2 ? "upper" : "lower");
   }
-  (void)fputc('\n', out);
-  pv_export_boxes(e, write_rows, &(table){e, out});
+  (void)fputs(e->labels ? ",component\n" : "\n", out);
+  pv_export_boxes(e, write_rows, &(table){e, out, 0});
 }

@@ -1,4 +1,5 @@
-/* One cell a box, with its class as cell data. The heavy data go to an HDF5 file beside the XML. */
+/* One cell a box, with its class and any component as cell data. The heavy data go to an HDF5 file
+ * beside the XML. */
 #include <inttypes.h>
 
 #include "base/alloc.h"
@@ -8,13 +9,14 @@
 #include "store/contents.h"
 #include "store/disk.h"
 
-enum { POINTS, CELLS, CLASSES, DATASETS };
+enum { POINTS, CELLS, CLASSES, COMPONENTS, DATASETS };
 
 /* Boxes in one transfer: the corners of this many stay within PV_TRANSFER_BYTES. */
 enum { STEP = 4096 };
 
 typedef struct {
   const pv_exporter *exporter;
+  int count; /* of the datasets */
   size_t corners;
   uint64_t written; /* boxes */
   pv_hdf file;
@@ -22,7 +24,7 @@ typedef struct {
   hid_t datasets[DATASETS];
   double (*points)[3];
   int64_t *cells;
-  int32_t *classes;
+  int32_t *classes, *components;
   void *scratch;
 } mesh;
 
@@ -49,8 +51,10 @@ static void write_cells(void *context, pv_class kind, const pv_boxes *lot, pv_er
       m->cells[p] = (int64_t)(m->written * m->corners + p);
       m->classes[p / m->corners] = (int32_t)kind;
     }
-    void *data[DATASETS] = {m->points, m->cells, m->classes};
-    for (int d = 0; d < DATASETS; d++) {
+    for (size_t i = 0; m->count > COMPONENTS && i < count; i++)
+      m->components[i] = pv_export_label(m->exporter, m->written + i);
+    void *data[DATASETS] = {m->points, m->cells, m->classes, m->components};
+    for (int d = 0; d < m->count; d++) {
       const size_t each = d == POINTS ? m->corners : 1;
       pv_column_write(&m->file, &m->columns[d], m->datasets[d], m->written * each, count * each,
                       data[d], m->scratch);
@@ -66,7 +70,7 @@ static void check_closed(const mesh *m, const char *draft, uint64_t boxes, pv_er
   pv_error damage = {0};
   pv_hdf file = pv_hdf_open(draft, PV_HDF_READ, MPI_COMM_NULL, &damage);
   file.path = "the file";
-  for (int d = 0; d < DATASETS; d++)
+  for (int d = 0; d < m->count; d++)
     pv_column_check_storage(&file, &m->columns[d], rows_of(m, d, boxes));
   if (!pv_hdf_close(&file)) pv_disk_fail_read_back(m->file.path, damage.message, error);
 }
@@ -77,24 +81,26 @@ static void write_heavy_data(mesh *m, const char *path, uint64_t boxes) {
   m->points = pv_alloc(STEP * m->corners, sizeof *m->points, e->error);
   m->cells = pv_alloc(STEP * m->corners, sizeof *m->cells, e->error);
   m->classes = pv_alloc(STEP, sizeof *m->classes, e->error);
+  m->components = pv_alloc(STEP, sizeof *m->components, e->error);
   m->scratch = pv_alloc(STEP * m->corners, sizeof *m->points, e->error);
-  if (draft && m->points && m->cells && m->classes && m->scratch) {
+  if (draft && m->points && m->cells && m->classes && m->components && m->scratch) {
     m->file = pv_hdf_open(draft, PV_HDF_CREATE, MPI_COMM_NULL, e->error);
     m->file.path = path;
-    for (int d = 0; d < DATASETS; d++) {
+    for (int d = 0; d < m->count; d++) {
       const pv_column *column = &m->columns[d];
       const hid_t space = pv_column_space(&m->file, column, rows_of(m, d, boxes), false);
       m->datasets[d] = pv_hdf_create(&m->file, column->path, column->type, space, H5P_DEFAULT);
       pv_hdf_release(&m->file, space, column->path);
     }
     pv_export_boxes(e, write_cells, m);
-    for (int d = 0; d < DATASETS; d++) pv_hdf_release(&m->file, m->datasets[d], m->columns[d].path);
+    for (int d = 0; d < m->count; d++) pv_hdf_release(&m->file, m->datasets[d], m->columns[d].path);
     if (pv_hdf_close(&m->file)) check_closed(m, draft, boxes, e->error);
   }
   pv_export_commit(e, draft, path);
   free(m->points);
   free(m->cells);
   free(m->classes);
+  free(m->components);
   free(m->scratch);
 }
 
@@ -137,10 +143,12 @@ void pv_export_xdmf(const pv_exporter *e, FILE *out) {
   const uint64_t boxes = kept.counts[PV_INNER] + kept.counts[PV_BOUNDARY] + kept.counts[PV_OPEN];
   const size_t corners = e->axis_count == 3 ? 8 : 4;
   mesh m = {.exporter = e,
+            .count = e->labels ? DATASETS : COMPONENTS,
             .corners = corners,
             .columns = {{"/points", H5T_NATIVE_DOUBLE, 2, 3, 8},
                         {"/cells", H5T_NATIVE_INT64, 2, corners, 8},
-                        {"/class", H5T_NATIVE_INT32, 1, 1, 4}}};
+                        {"/class", H5T_NATIVE_INT32, 1, 1, 4},
+                        {"/component", H5T_NATIVE_INT32, 1, 1, 4}}};
   const char *name;
   char *path = heavy_path(e, &name);
   if (!path) return;
@@ -158,11 +166,14 @@ void pv_export_xdmf(const pv_exporter *e, FILE *out) {
                 "\">\n",
                 corners == 8 ? "Hexahedron" : "Quadrilateral", boxes);
   write_item(out, &m.columns[CELLS], boxes, name);
-  (void)fputs("      </Topology>\n      <Attribute Name=\"class\" AttributeType=\"Scalar\" "
-              "Center=\"Cell\">\n",
-              out);
-  write_item(out, &m.columns[CLASSES], boxes, name);
-  (void)fputs("      </Attribute>\n    </Grid>\n  </Domain>\n</Xdmf>\n", out);
+  (void)fputs("      </Topology>\n", out);
+  for (int d = CLASSES; d < m.count; d++) {
+    (void)fprintf(out, "      <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Cell\">\n",
+                  m.columns[d].path + 1);
+    write_item(out, &m.columns[d], boxes, name);
+    (void)fputs("      </Attribute>\n", out);
+  }
+  (void)fputs("    </Grid>\n  </Domain>\n</Xdmf>\n", out);
   /* The heavy data replace those of an earlier export, so the text must be safe first. */
   if (fflush(out) == 0) write_heavy_data(&m, path, boxes);
   free(path);

@@ -53,26 +53,63 @@ static bool are_apart(const pv_location *a, const pv_location *b) {
          !share_a_group(&a->doubts, &b->choices) && !share_a_group(&a->doubts, &b->doubts);
 }
 
+static bool is_in_one_set(const pv_location *found, const pv_point *points) {
+  return pv_is_located(&found[0], &points[0]) && pv_is_located(&found[1], &points[1]) &&
+         pv_piece_at(&found[0].choices, 0)->set == pv_piece_at(&found[1].choices, 0)->set;
+}
+
+/* Returns PV_UNKNOWN after a failure too. */
+static pv_answer locate_both(pv_location *found, pv_cover *c, const pv_sets *sets,
+                             const pv_point *points) {
+  for (size_t i = 0; i < 2; i++) {
+    pv_location_clear(&found[i]);
+    if (!pv_cover_agree(c) || !pv_locate(&found[i], c, sets, &points[i])) return PV_UNKNOWN;
+  }
+  if (is_in_one_set(found, points)) return PV_YES;
+  return are_apart(&found[0], &found[1]) ||
+                 pv_points_differ_in_integer(c->space, &points[0], &points[1])
+             ? PV_NO
+             : PV_UNKNOWN;
+}
+
+/* While the answer is open, each solution at the points becomes a seed. So it has a set, which the
+ * searches try to join to the others, or to part from them. */
+static bool sow(pv_cover *c, pv_sets *sets, const pv_point *points) {
+  pv_location found[2] = {0};
+  const pv_answer first = locate_both(found, c, sets, points);
+  const size_t counts[] = {found[0].choices.count, found[1].choices.count};
+  if (pv_ok(c->error) && counts[0] && counts[1] &&
+      (first == PV_UNKNOWN || counts[0] + counts[1] > 2)) {
+    for (size_t i = 0; i < 2 && c->world.rank == 0; i++)
+      for (size_t k = 0; k < counts[i]; k++) {
+        pv_piece *seed = pv_pieces_add(&c->pieces, pv_piece_at(&found[i].choices, k), c->error);
+        if (seed) seed->inner = true, seed->row = PV_SEED_ROW;
+      }
+    if (pv_cover_index(c) && pv_connect(c, true)) pv_sets_init(sets, c);
+  }
+  pv_location_clear(&found[0]);
+  pv_location_clear(&found[1]);
+  return pv_cover_agree(c);
+}
+
 /* Returns whether each point has all its solutions in one set. */
 static bool answer(pv_components *result, pv_cover *c, const pv_point *points) {
-  const int n = c->space->n;
   pv_location found[2] = {0};
   if (pv_boxes_reserve(&result->samples, 2, c->error)) result->samples.count = 2;
-  for (size_t i = 0; i < 2 && pv_cover_agree(c) && pv_locate(&found[i], c, &result->sets, &points[i]); i++) {
-    if (!pv_is_located(&found[i], &points[i])) continue;
+  result->answer = locate_both(found, c, &result->sets, points);
+  bool whole = true;
+  for (size_t i = 0; i < 2; i++) {
+    const bool located = pv_ok(c->error) &&
+                         pv_is_unambiguous(&found[i], c->space, &points[i], c->error) &&
+                         pv_is_located(&found[i], &points[i]);
+    whole &= located && !found[i].doubts.count;
+    if (!located) continue;
     result->ends[i] = pv_piece_at(&found[i].choices, 0)->set;
-    memcpy(pv_boxes_at(&result->samples, i), found[i].samples.records, pv_box_bytes(n));
+    memcpy(pv_boxes_at(&result->samples, i), found[i].samples.records, pv_box_bytes(c->space->n));
   }
-  if (pv_ok(c->error) && result->ends[0] != PV_NO_SET && result->ends[0] == result->ends[1]) {
-    result->answer = PV_YES;
+  if (pv_ok(c->error) && result->answer == PV_YES)
     pv_find_chain(c, pv_piece_at(&found[0].choices, 0), pv_piece_at(&found[1].choices, 0),
                   &result->chain);
-  } else if (are_apart(&found[0], &found[1]) ||
-             pv_points_differ_in_integer(c->space, &points[0], &points[1])) {
-    result->answer = PV_NO;
-  }
-  const bool whole = result->ends[0] != PV_NO_SET && result->ends[1] != PV_NO_SET &&
-                     !found[0].doubts.count && !found[1].doubts.count;
   pv_location_clear(&found[0]);
   pv_location_clear(&found[1]);
   return whole;
@@ -101,6 +138,7 @@ static void analyse(pv_components *result, pv_cover *c, const pv_inquiry *q,
   for (size_t i = 0; result->partial && i < c->pieces.count; i++)
     pv_piece_at(&c->pieces, i)->group = pv_piece_at(&c->pieces, i)->signs;
   if (!pv_sets_init(&result->sets, c)) return;
+  if (can_search(result) && q->between[0] && !sow(c, &result->sets, points)) return;
   if (can_search(result) && !pv_model_has_roots(c->space->model) &&
       !pv_mend(c, &result->sets, q->effort))
     return;

@@ -39,16 +39,16 @@ bool pv_cover_afford(const pv_cover *c, double bytes) {
                  pv_size_text(bytes).text, c->world.size, pv_size_text((double)c->memory).text);
 }
 
-bool pv_cover_take(pv_cover *c, bool (*wanted)(const pv_piece *), pv_pieces *taken) {
+bool pv_cover_take_marked(pv_cover *c, pv_pieces *taken) {
   size_t count = 0, kept = 0;
   taken->count = 0;
-  for (size_t i = 0; i < c->pieces.count; i++) count += wanted(pv_piece_at(&c->pieces, i));
+  for (size_t i = 0; i < c->pieces.count; i++) count += pv_piece_at(&c->pieces, i)->marked;
   if (!pv_cover_afford(c, pv_cover_bytes(c, (double)(c->pieces.count + 3 * count))) ||
       !pv_pieces_reserve(taken, count, c->error))
     return false;
   for (size_t i = 0; i < c->pieces.count; i++) {
     const pv_piece *piece = pv_piece_at(&c->pieces, i);
-    if (wanted(piece))
+    if (piece->marked)
       pv_pieces_add(taken, piece, c->error);
     else if (kept++ < i)
       memcpy(pv_piece_at(&c->pieces, kept - 1), piece, c->pieces.stride);

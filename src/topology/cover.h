@@ -59,9 +59,9 @@ double pv_cover_bytes(const pv_cover *cover, double pieces);
 /* Fails, and says what to do, if a rank may not use so many bytes. */
 bool pv_cover_afford(const pv_cover *cover, double bytes);
 
-/* Moves some pieces to a list, which it empties first. Fails unless there is room for each to
+/* Moves the marked pieces to a list, which it empties first. Fails unless there is room for each to
  * become two, beside the list. */
-bool pv_cover_take(pv_cover *cover, bool (*wanted)(const pv_piece *), pv_pieces *taken);
+bool pv_cover_take_marked(pv_cover *cover, pv_pieces *taken);
 
 void pv_cover_report(const pv_cover *cover, const char *stage, double share);
 

@@ -114,7 +114,8 @@ static bool is_new_and_open(const pv_piece *visitor, const pv_piece *host) {
   return is_new(visitor, host) && visitor->set != visitor->group;
 }
 
-static const visit outward = {is_new, reach}, nearby = {is_new_and_open, reach}, backward = {is_nearer, mark};
+static const visit outward = {is_new, reach}, nearby = {is_new_and_open, reach},
+                   backward = {is_nearer, mark};
 
 static bool start(flood *f, pv_cover *c, bool by_links) {
   *f = (flood){c, by_links, pv_alloc_untouched(c->pieces.count, sizeof(uint32_t), c->error),
@@ -178,8 +179,8 @@ bool pv_flood_nearby(pv_cover *c, const double *allowances, size_t count) {
   flood f;
   uint64_t *taken = pv_alloc(2 * count, sizeof *taken, c->error);
   const bool started = start(&f, c, false) && taken;
-  for (size_t first = 0, last; started && pv_ok(c->error) && pv_world_max(&c->world, f.count - first);
-       first = last) {
+  for (size_t first = 0, last;
+       started && pv_ok(c->error) && pv_world_max(&c->world, f.count - first); first = last) {
     last = f.count;
     for (size_t i = first; i < last; i++) taken[own(&f, f.reached[i])->source]++;
     uint64_t *totals = memcpy(taken + count, taken, count * sizeof *taken);

@@ -15,9 +15,13 @@
 void pv_flood_from(pv_cover *cover, const uint16_t *sources);
 
 /* Each piece's `group` must be the label of its leader, from whose pieces the flood does not go on.
- * Once a source has reached more pieces than its allowance, the last of them are put in the leader's
- * set. The sources are below `count`. */
+ * Once a source has reached more pieces than its allowance, the last of them are put in the
+ * leader's set. The sources are below `count`. */
 bool pv_flood_nearby(pv_cover *cover, const double *allowances, size_t count);
+
+/* A search that has only so many pieces takes them all. That saves the many rounds in which the
+ * shortest ways would creep along two parallel sheets. */
+enum { PV_FEW_PIECES = 4096 };
 
 /* Marks the pieces at which different sources meet, and every shortest way to those. */
 bool pv_mark_meetings(pv_cover *cover);

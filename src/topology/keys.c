@@ -5,6 +5,9 @@ enum { SAMPLE = 12 };
 
 #define CIRCLE 0x1p32
 
+/* The narrowest side that is cut, relative to where it lies. Less parts sets that are closer. */
+#define FINEST_SHARE 0x1p-27
+
 bool pv_keying_init(pv_keying *k, const pv_space *space, pv_error *error) {
   *k = (pv_keying){space, .origins = pv_alloc((size_t)space->n, sizeof(double), error)};
   for (int i = 0; i < space->axis_count; i++) k->places += !space->axes[i].fixed;
@@ -55,6 +58,15 @@ void pv_key_of(const pv_keying *k, const pv_piece *piece, pv_arcs *key) {
   }
   if (arc < k->arcs)
     key[arc / PV_ARCS].start[arc % PV_ARCS] = (uint32_t)(piece->signs ^ piece->signs >> 32);
+}
+
+bool pv_is_worth_cutting(const pv_keying *k, const double *box, int j) {
+  const pv_variable *v = &k->space->model->variables[j];
+  const pv_interval x = pv_side(box, k->space->n, j);
+  const double scale =
+      v->periodic ? v->domain.hi - v->domain.lo : fmax(fabs(x.lo), fabs(x.lo - k->origins[j]));
+  return isinf(x.hi - x.lo) ||
+         x.hi - x.lo > FINEST_SHARE * fmax(scale, pv_final_eps(k->space->settings));
 }
 
 static pv_steps choose(pv_steps where, pv_steps a, pv_steps b) {

@@ -27,6 +27,10 @@ bool pv_keying_init(pv_keying *keying, const pv_space *space, pv_error *error);
 
 void pv_key_of(const pv_keying *keying, const pv_piece *piece, pv_arcs *key);
 
+/* Whether a side of a box is wide enough to be cut. Keys cannot tell much narrower pieces apart, so
+ * that each of those would be compared with all the others. */
+bool pv_is_worth_cutting(const pv_keying *keying, const double *box, int variable);
+
 /* Widens a key to hold another. */
 void pv_key_widen(pv_arcs *key, const pv_arcs *other, size_t width);
 

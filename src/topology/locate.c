@@ -55,7 +55,8 @@ static bool set_region(const locator *l, double radius) {
     const double reach = rounded ? fmin(radius * size, most) : 0;
     may_grow |= rounded && reach < most;
     pv_interval side = c.named ? (pv_interval){c.value.lo - reach, c.value.hi + reach} : v->domain;
-    if (!v->periodic) side = (pv_interval){fmax(side.lo, v->domain.lo), fmin(side.hi, v->domain.hi)};
+    if (!v->periodic)
+      side = (pv_interval){fmax(side.lo, v->domain.lo), fmin(side.hi, v->domain.hi)};
     l->region[j] = side.lo + 0.0, l->region[l->n + j] = side.hi + 0.0;
   }
   return may_grow;
@@ -122,9 +123,13 @@ static void choose(const locator *l, const pv_piece *piece, const double *sheet)
   pin(l, sheet, l->start);
   pv_sample_sheet(l->cover->provers, l->point->freedom < 0 ? sheet : l->start, l->sample);
   for (size_t i = 0; !piece->inner && i < found->samples.count; i++)
-    if (pv_may_touch(l->cover->space, pv_boxes_at(&found->samples, i), l->sample)) return;
-  if (pv_boxes_append(&found->samples, l->sample, 1, l->cover->error))
-    pv_pieces_add(&found->choices, piece, l->cover->error);
+    if (l->point->freedom < 0 ||
+        pv_may_touch(l->cover->space, pv_boxes_at(&found->samples, i), l->sample))
+      return;
+  pv_piece *choice = pv_boxes_append(&found->samples, l->sample, 1, l->cover->error)
+                         ? pv_pieces_add(&found->choices, piece, l->cover->error)
+                         : NULL;
+  if (choice && !choice->inner) memcpy(choice->box, sheet, pv_box_bytes(l->n));
 }
 
 /* Whether all solutions of a box that have the point's values are in a chosen set. */
@@ -138,6 +143,12 @@ static bool is_covered(const locator *l, const double *box) {
     if (holds) return true;
   }
   return false;
+}
+
+static pv_signs signs_on(const locator *l, const double *box) {
+  pv_signs signs;
+  pv_signs_of(l->cover->provers, &(pv_boxes){l->n, 1, 1, (double *)box}, &signs);
+  return signs;
 }
 
 /* Takes an inner box that the search of a piece has found. Returns whether it is in a set. */
@@ -154,14 +165,9 @@ static bool adopt(const locator *l, const pv_piece *searched, const double *shee
     choose(l, piece, sheet);
     return true;
   }
-  if (l->point->freedom == 0 && !searched->inner) choose(l, searched, sheet);
+  if (l->point->freedom <= 0 && !searched->inner && !signs_on(l, sheet).open)
+    choose(l, searched, sheet);
   return false;
-}
-
-static bool may_have_signs(const locator *l, const double *box, uint64_t negative) {
-  pv_signs signs;
-  pv_signs_of(l->cover->provers, &(pv_boxes){l->n, 1, 1, (double *)box}, &signs);
-  return pv_signs_allow(signs, negative);
 }
 
 /* Returns whether every solution in the start box that has the piece's signs is accounted for. */
@@ -180,13 +186,13 @@ static bool search(locator *l, const pv_piece *piece) {
     pv_pruner_run(&l->pruner);
     for (size_t i = 0; i < outcome[PV_INNER].count; i++) {
       const double *sheet = pv_boxes_at(&outcome[PV_INNER], i);
-      if (may_have_signs(l, sheet, piece->signs)) settled &= adopt(l, piece, sheet);
+      if (pv_signs_allow(signs_on(l, sheet), piece->signs)) settled &= adopt(l, piece, sheet);
     }
     if (piece->inner && is_chosen(l, piece->set)) return true;
     for (int kind = PV_BOUNDARY; kind < PV_CLASSES; kind++)
       for (size_t i = 0; i < outcome[kind].count; i++) {
         const double *box = pv_boxes_at(&outcome[kind], i);
-        if (is_covered(l, box) || !may_have_signs(l, box, piece->signs)) continue;
+        if (is_covered(l, box) || !pv_signs_allow(signs_on(l, box), piece->signs)) continue;
         if (kind == PV_OPEN) pv_boxes_append(&l->open, box, 1, error);
         settled &= kind == PV_OPEN;
       }
@@ -246,29 +252,30 @@ static void doubt_fragments(const locator *l) {
     pv_pieces_add(&found->doubts, piece, l->cover->error);
     const size_t last = found->samples.count = --found->choices.count;
     memmove(piece, pv_piece_at(&found->choices, last), found->choices.stride);
-    memmove(pv_boxes_at(&found->samples, i), pv_boxes_at(&found->samples, last), pv_box_bytes(l->n));
+    memmove(pv_boxes_at(&found->samples, i), pv_boxes_at(&found->samples, last),
+            pv_box_bytes(l->n));
   }
 }
 
-static void list_choices(const locator *l) {
-  const pv_space *s = l->cover->space;
-  const pv_location *found = l->location;
-  char list[sizeof l->cover->error->message] = "";
+bool pv_is_unambiguous(const pv_location *found, const pv_space *s, const pv_point *point,
+                       pv_error *error) {
+  if (found->choices.count < 2) return true;
+  char list[sizeof error->message] = "";
   FILE *out = fmemopen(list, sizeof list - 1, "w");
   for (size_t i = 0; out && i < found->choices.count && i < MOST_LISTED; i++) {
     for (int k = 0; k < s->axis_count; k++) {
       const int j = s->axes[k].variable;
       (void)fprintf(out, "%s%s=%.10g", k ? "," : "\n  ", s->model->variables[j].name,
-                    pv_middle(pv_side(pv_boxes_at(&found->samples, i), l->n, j)));
+                    pv_middle(pv_side(pv_boxes_at(&found->samples, i), s->n, j)));
     }
     const pv_piece *piece = pv_piece_at(&found->choices, i);
     if (piece->inner) (void)fprintf(out, "  (set %llu)", (unsigned long long)piece->set);
   }
   if (out) (void)fclose(out);
-  pv_error_set(l->cover->error, PV_BAD_INPUT,
-               "the point %.200s leaves %zu choices that are not proved connected; name one:%s%s",
-               l->point->text, found->choices.count, list,
-               found->choices.count > MOST_LISTED ? "\n  ..." : "");
+  return PV_FAIL(error, PV_BAD_INPUT,
+                 "the point %.200s leaves %zu choices that are not proved connected; name one:%s%s",
+                 point->text, found->choices.count, list,
+                 found->choices.count > MOST_LISTED ? "\n  ..." : "");
 }
 
 bool pv_locate(pv_location *found, pv_cover *c, const pv_sets *sets, const pv_point *point) {
@@ -293,7 +300,6 @@ bool pv_locate(pv_location *found, pv_cover *c, const pv_sets *sets, const pv_po
     radius *= RADIUS_GROWTH;
   }
   if (point->freedom > 0 && pv_ok(c->error)) doubt_fragments(&l);
-  if (found->choices.count > 1) list_choices(&l);
   if (!found->choices.count && !found->doubts.count)
     pv_error_set(
         c->error, PV_BAD_INPUT, "the point %.200s is proved not to be in the set%s", point->text,

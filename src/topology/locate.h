@@ -9,7 +9,7 @@
 typedef struct {
   /* For each set in which the point is proved to have a solution, a piece that the solution is in
    * or linked to; and a narrow box around that solution. An isolated solution that is linked to no
-   * set has the undecided piece that it is in. */
+   * set has the undecided piece that it is in, with the bounds of an inner box around it. */
   pv_pieces choices;
   pv_boxes samples;
 
@@ -21,9 +21,12 @@ typedef struct {
  * continuum, which as a rule ends in undecided boxes, must have all in its group. */
 bool pv_is_located(const pv_location *location, const pv_point *point);
 
-/* The cover must have its labels. Fails, as bad input, if the point is proved to have no solution,
- * or has some that are not proved connected: the message then lists them. Clear the location after
- * a failure too. */
+/* Not collective. Fails, as bad input, and lists the choices if there are several. */
+bool pv_is_unambiguous(const pv_location *location, const pv_space *space, const pv_point *point,
+                       pv_error *error);
+
+/* The cover must have its labels. Fails, as bad input, if the point is proved to have no solution.
+ * Clear the location after a failure too. */
 bool pv_locate(pv_location *location, pv_cover *cover, const pv_sets *sets, const pv_point *point);
 void pv_location_clear(pv_location *location);
 

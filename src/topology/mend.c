@@ -16,9 +16,11 @@ enum { STEPS = 3 };
 #define BUDGET 1e6
 enum { STEP_COST = 4 };
 
-/* Sets that are as they were after so many rounds most likely meet in a singularity, or not at all.
- */
-enum { MOST_IDLE_ROUNDS = 4 };
+/* Sets most likely meet in a singularity, or not at all, once the rounds that have changed nothing
+ * have taken this share of the budget, and are at least the first number; or are the second. A seed
+ * gets the whole budget. */
+#define IDLE_SHARE 0.1
+enum { LEAST_IDLE_ROUNDS = 4, MOST_IDLE_ROUNDS = 32 };
 
 /* What one thread needs. */
 typedef struct {
@@ -68,14 +70,20 @@ static void search_some(const mender *m, size_t first, size_t end) {
   }
 }
 
-static bool is_wanted(const pv_piece *piece) { return piece->marked && !piece->inner; }
+static bool is_wanted(const pv_keying *keying, const pv_piece *piece) {
+  for (int j = 0; piece->marked && !piece->inner && j < keying->space->n; j++)
+    if (pv_is_worth_cutting(keying, piece->box, j)) return true;
+  return false;
+}
 
 /* Replaces each undecided piece that is marked by what one step makes of it. Returns how many there
  * were on all ranks. */
 static uint64_t step(mender *m) {
   pv_cover *c = m->cover;
   const size_t size = pv_min_size(pv_plan_batch(&m->finer.plan), PV_BATCH);
-  if (pv_cover_take(c, is_wanted, &m->searched)) {
+  for (size_t i = 0; i < c->pieces.count; i++)
+    pv_piece_at(&c->pieces, i)->marked = is_wanted(&c->keying, pv_piece_at(&c->pieces, i));
+  if (pv_cover_take_marked(c, &m->searched)) {
 #pragma omp parallel for num_threads(c->threads) schedule(dynamic)
     for (size_t first = 0; first < m->searched.count; first += size)
       search_some(m, first, pv_min_size(first + size, m->searched.count));
@@ -100,6 +108,12 @@ static bool equip(mender *m) {
 }
 
 static void mark_gaps(pv_cover *c, const pv_sets *sets) {
+  uint64_t undecided = 0;
+  for (size_t i = 0; i < c->pieces.count; i++) {
+    pv_piece *piece = pv_piece_at(&c->pieces, i);
+    piece->marked = true, undecided += !piece->inner;
+  }
+  if (pv_cover_total(c, undecided) <= PV_FEW_PIECES) return;
   uint16_t *sources = pv_alloc(sets->count, sizeof *sources, c->error), count = 0;
   for (size_t label = 0; sources && label < sets->count && count < UINT16_MAX; label++)
     if (!pv_set_is_fragment(sets, label)) sources[label] = ++count;
@@ -112,18 +126,21 @@ static void mark_gaps(pv_cover *c, const pv_sets *sets) {
 
 static void run_rounds(mender *m, pv_sets *sets, double budget) {
   pv_cover *c = m->cover;
-  double spent = 0;
+  bool seeded = false;
+  for (size_t label = 0; label < sets->count; label++) seeded |= pv_set_at(sets, label)->seeded;
+  const double patience = seeded ? budget : IDLE_SHARE * budget;
+  double spent = 0, at_last_change = 0;
   for (int idle = 0; idle < MOST_IDLE_ROUNDS && pv_ok(c->error) && pv_sets_in_doubt(sets);) {
     spent += (double)pv_cover_total(c, c->pieces.count);
-    if (spent > budget) break;
+    if (spent > budget || (idle >= LEAST_IDLE_ROUNDS && spent - at_last_change > patience)) break;
     pv_cover_report(c, "closing gaps", spent / budget);
     const size_t before = sets->count + pv_sets_in_doubt(sets);
-if (getenv("DBG")) fprintf(stderr, "mend pieces %zu sets %zu doubt %zu spent %.0f\n", c->pieces.count, sets->count, pv_sets_in_doubt(sets), spent);
     mark_gaps(c, sets);
     for (int i = 0; i < STEPS && pv_cover_agree(c) && spent <= budget; i++)
       spent += STEP_COST * (double)step(m);
     if (pv_cover_index(c) && pv_connect(c, true)) pv_sets_init(sets, c);
     idle = sets->count + pv_sets_in_doubt(sets) < before ? 0 : idle + 1;
+    if (!idle) at_last_change = spent;
   }
 }
 

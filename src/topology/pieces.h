@@ -8,10 +8,11 @@
 #include "base/alloc.h"
 #include "base/boxes.h"
 
-/* In the place of a row: a piece that is not the whole of one of the file's inner boxes, and one
- * that a search has found since. */
+/* In the place of a row: a piece that is not the whole of one of the file's inner boxes; one that a
+ * search has found since; and a *seed*, an inner box at a point that the user asks about. */
 #define PV_NO_ROW UINT64_MAX
 #define PV_FOUND_ROW (UINT64_MAX - 1)
+#define PV_SEED_ROW (UINT64_MAX - 2)
 
 #define PV_NO_SET UINT64_MAX
 
@@ -26,10 +27,11 @@ typedef struct {
   /* Of a flood from piece to piece: see flood.h. */
   uint32_t distance;
   uint16_t source;
-  bool marked;
+  bool marked : 1;
 
-  bool inner;   /* its solutions are proved to exist, and to be connected */
-  double box[]; /* a record, as in base/boxes.h */
+  bool inner : 1;   /* its solutions are proved to exist, and to be connected */
+  uint8_t halvings; /* that have made it, to part sets */
+  double box[];     /* a record, as in base/boxes.h */
 } pv_piece;
 
 typedef struct {

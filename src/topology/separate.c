@@ -19,8 +19,8 @@
  * components, and waste more of the budget on slivers that belong to a large one. */
 enum { LEAST_BOXES = 24 };
 
-/* A marked piece is halved so often in a round, and each half gets so many passes of HC4. More
- * save rounds, and refine more than was needed. */
+/* The coarsest marked pieces are halved so often in a round, and the others until they are as fine.
+ * Each half gets so many passes of HC4. More save rounds, and refine more than was needed. */
 enum { HALVINGS = 3, PASSES = 2 };
 
 /* Sets that no round has parted by then most likely meet in a point. */
@@ -97,7 +97,7 @@ static void confine(const separator *s, double budget, double effort) {
     const pv_set *set = pv_set_at(s->sets, label);
     if (!s->large[label] || set->leader == label) continue;
     sources[label] = s->large[label];
-    boxes += allowances[s->large[label]] = (double)set->boxes;
+    boxes += allowances[s->large[label]] = fmax((double)set->boxes, set->seeded ? budget : 1);
   }
   const double most = budget / PLANNED_ROUNDS;
   const bool all_fit = (double)pv_cover_total(c, c->pieces.count) <= most;
@@ -117,8 +117,9 @@ static void confine(const separator *s, double budget, double effort) {
 /* Halving */
 
 /* The variable with the largest share in the ranges of the equations; or without `partials`, the
- * widest in units of its eps. */
-static int variable_to_cut(const pv_prover *p, const double *box, const pv_pair *partials) {
+ * widest in units of its eps. It is -1 if none is worth cutting. */
+static int variable_to_cut(const pv_keying *keying, const pv_prover *p, const double *box,
+                           const pv_pair *partials) {
   const pv_model *model = p->space->model;
   const int n = p->n;
   double *scores = pv_shelf(p, PV_CENTRES, 0), *ranges = pv_shelf(p, PV_CENTRES, 1);
@@ -137,23 +138,26 @@ static int variable_to_cut(const pv_prover *p, const double *box, const pv_pair 
       else
         scores[at.variable] += term / ranges[at.equation];
     }
-  int best = 0;
-  for (int j = 1; j < n; j++) best = scores[j] > scores[best] ? j : best;
+  int best = -1;
+  for (int j = 0; j < n; j++)
+    if (pv_is_worth_cutting(keying, box, j) && (best < 0 || scores[j] > scores[best])) best = j;
   return best;
 }
 
 /* The halves start as two copies of each piece. Returns the lanes that are to be kept. */
-static pv_lanes cut_in_two(const pv_prover *p, double *const *boxes, size_t count) {
+static pv_lanes cut_in_two(const pv_keying *keying, const pv_prover *p, double *const *boxes,
+                           size_t count) {
   const pv_model *model = p->space->model;
   double *wholes[PV_BATCH / 2];
   for (size_t i = 0; i < count / 2; i++) wholes[i] = boxes[2 * i];
   const pv_lanes smooth = p->tapes->newton ? pv_prover_differentiate(p, wholes, count / 2) : 0;
   pv_lanes lanes = pv_first_lanes(count);
   for (size_t i = 0; i < count / 2; i++) {
-    const int j = variable_to_cut(p, wholes[i],
+    const int j = variable_to_cut(keying, p, wholes[i],
                                   smooth >> i & 1 ? p->values + i * model->partial_count : NULL);
     const pv_cut cut =
-        pv_cut_at(0.5, wholes[i][j], wholes[i][p->n + j], model->variables[j].integer);
+        j < 0 ? (pv_cut){0}
+              : pv_cut_at(0.5, wholes[i][j], wholes[i][p->n + j], model->variables[j].integer);
     if (cut.exists)
       boxes[2 * i][p->n + j] = cut.below, boxes[2 * i + 1][j] = cut.above;
     else
@@ -168,7 +172,7 @@ static void halve_batch(const separator *s, const pv_prover *p, size_t first, si
   const size_t n = (size_t)p->n;
   double *boxes[PV_BATCH];
   for (size_t i = 0; i < count; i++) boxes[i] = pv_piece_at(&s->halves, first + i)->box;
-  pv_lanes alive = cut_in_two(p, boxes, count);
+  pv_lanes alive = cut_in_two(&s->cover->keying, p, boxes, count);
   for (int pass = 0; pass < PASSES; pass++) {
     alive &= ~pv_prover_run(p, &p->tapes->program.contract, boxes, count,
                             (pv_outputs){NULL, n, p->values})
@@ -182,7 +186,7 @@ static void halve_batch(const separator *s, const pv_prover *p, size_t first, si
   pv_prover_signs(p, boxes, count, signs);
   for (size_t i = 0; i < count; i++)
     s->kept[first + i] =
- alive >> i & 1 && pv_signs_allow(signs[i], pv_piece_at(&s->halves, first + i)->signs);
+        alive >> i & 1 && pv_signs_allow(signs[i], pv_piece_at(&s->halves, first + i)->signs);
 }
 
 static void halve_own(void *context) {
@@ -193,13 +197,12 @@ static void halve_own(void *context) {
                 pv_min_size(PV_BATCH, s->halves.count - first));
 }
 
-static bool is_marked(const pv_piece *piece) { return piece->marked; }
-
 /* Replaces each marked piece by what is left of its halves, which are marked too. */
 static void halve_marked(separator *s) {
   pv_cover *c = s->cover;
-  const size_t count = pv_cover_take(c, is_marked, &s->halves) ? s->halves.count : 0;
+  const size_t count = pv_cover_take_marked(c, &s->halves) ? s->halves.count : 0;
   if (!count || !pv_pieces_reserve(&s->halves, 2 * count, c->error)) return;
+  for (size_t i = 0; i < count; i++) pv_piece_at(&s->halves, i)->halvings++;
   for (size_t i = s->halves.count = 2 * count; i-- > 1;)
     memcpy(pv_piece_at(&s->halves, i), pv_piece_at(&s->halves, i / 2), s->halves.stride);
   s->kept = pv_alloc(s->halves.count, sizeof(bool), c->error);
@@ -220,8 +223,17 @@ static double run_round(separator *s, double left) {
   double spent = (double)pv_cover_total(c, c->pieces.count);
   if (!pv_cover_index(c)) return spent;
   pv_flood_from(c, s->large);
-  pv_mark_meetings(c);
+  if (spent > PV_FEW_PIECES) pv_mark_meetings(c);
+  uint64_t room = 0; /* for more halvings, in the coarsest piece that is marked */
+  for (size_t i = 0; i < c->pieces.count; i++) {
+    pv_piece *piece = pv_piece_at(&c->pieces, i);
+    piece->marked |= spent <= PV_FEW_PIECES;
+    if (piece->marked) room = pv_max_size(room, UINT8_MAX - piece->halvings);
+  }
+  const uint64_t goal = UINT8_MAX - pv_world_max(&c->world, room) + HALVINGS;
   for (int i = 0; i < HALVINGS && spent <= left && pv_cover_agree(c); i++) {
+    for (size_t k = 0; k < c->pieces.count; k++)
+      pv_piece_at(&c->pieces, k)->marked &= pv_piece_at(&c->pieces, k)->halvings < goal;
     halve_marked(s);
     spent += HALF_COST * (double)pv_cover_total(c, s->halves.count);
   }
@@ -230,10 +242,12 @@ static double run_round(separator *s, double left) {
 }
 
 static void choose_large(separator *s, const uint64_t *wanted) {
-  for (size_t i = 0; wanted && i < 2; i++) s->large[wanted[i]] = ++s->large_count;
-  for (size_t label = 0; label < s->sets->count && s->large_count < UINT16_MAX; label++)
-    if (!s->large[label] &&
-        (!pv_set_is_fragment(s->sets, label) || pv_set_at(s->sets, label)->boxes >= LEAST_BOXES))
+  for (size_t i = 0; wanted && i < 4; i++) {
+    const uint64_t label = i < 2 ? wanted[i] : pv_set_at(s->sets, wanted[i - 2])->leader;
+    if (!s->large[label]) s->large[label] = ++s->large_count;
+  }
+  for (size_t label = 0; !wanted && label < s->sets->count && s->large_count < UINT16_MAX; label++)
+    if (!pv_set_is_fragment(s->sets, label) || pv_set_at(s->sets, label)->boxes >= LEAST_BOXES)
       s->large[label] = ++s->large_count;
 }
 
@@ -253,7 +267,8 @@ bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, doubl
       keep_contested(&s);
       const double pieces = (double)pv_cover_total(c, c->pieces.count);
       *cut_short = pieces > 0 && spent + pieces > budget;
-if (getenv("DBG")) {size_t r=0,l=0; for (size_t i=0;i<sets->count;i++) r+=is_contested(&s,i), l+=s.large[i]&&is_contested(&s,pv_set_at(sets,i)->leader); fprintf(stderr, "round %d pieces %.0f at least %lu contested %zu large %zu\n", round, pieces, pv_sets_at_least(sets), r, l);}
+        fprintf(stderr, "round %d pieces %.0f at least %lu\n", round, pieces,
+                pv_sets_at_least(sets));
       if (pieces == 0 || *cut_short) break;
       pv_cover_report(c, "separating the sets", spent / budget);
       spent += run_round(&s, budget - spent);

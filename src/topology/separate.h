@@ -10,9 +10,9 @@
 
 #include "topology/sets.h"
 
-/* Takes an indexed cover, spoils it, and updates the sets' leaders. The two `wanted` labels count as
- * large, unless that is NULL. The effort scales a budget of work. Sets `*cut_short` if large sets
- * were still joined when that was spent. */
+/* Takes an indexed cover, spoils it, and updates the sets' leaders. Unless `wanted` is NULL, only
+ * its two labels and their leaders count as large. The effort scales a budget of work. Sets
+ * `*cut_short` if large sets were still joined when that was spent. */
 bool pv_separate(pv_cover *cover, const pv_sets *sets, const uint64_t *wanted, double effort,
                  bool *cut_short);
 

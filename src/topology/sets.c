@@ -45,9 +45,12 @@ static void widen(double *hull, const double *box, int n, bool first) {
 }
 
 static void add_piece(pv_set *set, pv_piece *piece, const pv_space *space) {
-  widen(set->hull, piece->box, space->n, !set->boxes++);
+  widen(set->hull, piece->box, space->n, !set->boxes && !set->seeded);
   set->name = piece->set, set->group = piece->group, set->signs = piece->signs;
   set->fingerprint += pv_boxes_fingerprint(&(pv_boxes){space->n, 1, 1, piece->box}, PV_INNER);
+  set->seeded |= piece->row == PV_SEED_ROW;
+  if (piece->row == PV_SEED_ROW) return;
+  set->boxes++;
   add_sum(&set->sum, sum_of(pv_free_volume(space, piece->box)));
 }
 
@@ -64,7 +67,7 @@ static int largest_first(const void *first, const void *second) {
                               : order_of(a->fingerprint, b->fingerprint);
 }
 
-/* Only the paving's own boxes are counted and measured. */
+/* Found pieces only join the others. */
 static bool is_counted(const pv_piece *piece) { return piece->inner && piece->row != PV_FOUND_ROW; }
 
 /* The table gets what each rank has of each set. */
@@ -99,6 +102,7 @@ static void add_up_shares(pv_sets *sets, int n) {
     if (count && set->name == share->name) {
       widen(set->hull, share->hull, n, false);
       set->boxes += share->boxes, set->fingerprint += share->fingerprint;
+      set->seeded |= share->seeded;
       add_sum(&set->sum, share->sum);
     } else {
       set = memmove(pv_set_at(sets, count++), share, sets->stride);
@@ -159,6 +163,6 @@ size_t pv_sets_in_doubt(const pv_sets *sets) {
 
 bool pv_set_is_fragment(const pv_sets *sets, size_t label) {
   const pv_set *set = pv_set_at(sets, label);
-  return set->leader != label &&
+  return set->leader != label && !set->seeded &&
          set->volume < FRAGMENT_SHARE * pv_set_at(sets, set->leader)->volume;
 }

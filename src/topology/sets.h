@@ -20,6 +20,7 @@ typedef struct {
   pv_binned_sum sum;
   double volume;
   uint64_t leader; /* the label of the largest set from which it is not proved apart */
+  bool seeded;     /* it has a seed, and perhaps none of the paving's boxes */
   double hull[];   /* n lower bounds, and n upper ones */
 } pv_set;
 
@@ -39,7 +40,8 @@ bool pv_sets_init(pv_sets *sets, pv_cover *cover);
 /* Not collective. The number of groups that have a set, each of which holds a component. */
 uint64_t pv_sets_at_least(const pv_sets *sets);
 
-/* Not collective. Whether a set is tiny beside its leader, as the slivers along a border are. */
+/* Not collective. Whether a set is tiny beside its leader, as the slivers along a border are,
+ * and has no seed. */
 bool pv_set_is_fragment(const pv_sets *sets, size_t label);
 
 /* Not collective. The sets that are neither fragments, nor proved apart from all larger ones. */
