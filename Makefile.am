@@ -26,12 +26,17 @@ dist_aspects_DATA = \
   inputs/aspects/prrp.mbx inputs/aspects/rprpr.mbx inputs/aspects/rr-rrr.mbx \
   inputs/aspects/3rpr.mbx inputs/aspects/3rrr-slice.mbx inputs/aspects/3rrr.mbx
 
+continuadir = $(inputsdir)/continua
+dist_continua_DATA = \
+  inputs/continua/cycloheptane.mbx inputs/continua/cyclooctane.mbx \
+  inputs/continua/griffis-duffy.mbx inputs/continua/wheelie6mobile.mbx
+
 dist_doc_DATA = README
 manualdir = $(docdir)/docs
 dist_manual_DATA = \
   docs/tutorial.md docs/guarantees.md docs/languages.md docs/commands.md docs/clusters.md \
   docs/format.md docs/library.md docs/performance.md docs/scaling.md docs/architecture.md \
-  docs/example.c docs/workspace.png docs/scaling.png
+  docs/components.md docs/example.c docs/aspects.png docs/workspace.png docs/scaling.png
 
 # The job scripts look for their shared logic beside the program, built or installed.
 jobsdir = $(pkgdatadir)/jobs

@@ -92,6 +92,7 @@ def test_no_script_refers_to_the_sources(prefix):
 def test_the_tutorial(prefix):
     output = shell(prefix, "\n".join(blocks(prefix / "share/doc/pavior/docs/tutorial.md", "sh")))
     assert "inner boxes are proved again" in output and "reachable in 2 ways" in output
+    assert "at least 10 (proved)" in output and "connected    yes" in output
     assert all(Path(name).stat().st_size > 1000 for name in ("arm.png", "arm.csv", "slice.pdf"))
 
 
