@@ -267,8 +267,6 @@ bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, doubl
       keep_contested(&s);
       const double pieces = (double)pv_cover_total(c, c->pieces.count);
       *cut_short = pieces > 0 && spent + pieces > budget;
-        fprintf(stderr, "round %d pieces %.0f at least %lu\n", round, pieces,
-                pv_sets_at_least(sets));
       if (pieces == 0 || *cut_short) break;
       pv_cover_report(c, "separating the sets", spent / budget);
       spent += run_round(&s, budget - spent);

@@ -27,7 +27,9 @@ def pave(text, *options, eps=0.1, path="p.h5"):
 
 
 def components(*options, path="p.h5", threads=1, **how):
-    return summary("components", path, "--threads", threads, *options, **how)
+    result = run("components", path, "--threads", threads, "--json", "-q", *options, **how)
+    assert not result.stderr
+    return json.loads(result.stdout)
 
 
 def connected(first, second, *options):
