@@ -51,25 +51,6 @@ static const char *note_universals(pv_lexer *lexer, const char *at) {
   return end;
 }
 
-static bool is_option(const char *at) {
-  return *at == '-' && isalpha((unsigned char)at[1 + (at[1] == '-')]);
-}
-
-/* IBEX keeps options in a comment, as in `//!--universal="y.*"`. The others steer its search. */
-static void note_ibex_options(pv_lexer *lexer, const char *at, const char *end) {
-  while (at < end) {
-    if (pv_has_prefix(at, UNIVERSAL)) {
-      at = note_universals(lexer, at + strlen(UNIVERSAL));
-    } else if (is_option(at) && strchr("!" BLANKS, at[-1])) {
-      const pv_token option = {0, at, strcspn(at, "=" BLANKS LINE_ENDS)};
-      pv_lexer_warn(lexer, option, "IBEX's option '%.*s' is ignored", PV_QUOTE(option));
-      at += option.length;
-    } else {
-      at++;
-    }
-  }
-}
-
 /* Warns of each word of a comment that would be a directive if the comment were written as one. */
 static void note_misplaced(pv_lexer *lexer, const char *at, const char *end) {
   for (; at < end; at++) {
@@ -79,6 +60,30 @@ static void note_misplaced(pv_lexer *lexer, const char *at, const char *end) {
     if (ibex || mark_of(word) >= 0)
       pv_lexer_warn(lexer, word, "'%.*s' is ignored here: start a line comment with it, //%s%.*s",
                     PV_QUOTE(word), ibex ? "!" : " ", PV_QUOTE(word));
+  }
+}
+
+static bool is_option(const char *at) {
+  return *at == '-' && isalpha((unsigned char)at[1 + (at[1] == '-')]);
+}
+
+/* IBEX keeps options in a comment, as in `//!--universal="y.*"`. The others steer its search.
+ * Only a comment that starts with a long option is a directive. */
+static void note_ibex_options(pv_lexer *lexer, const char *at, const char *end) {
+  const bool directive = pv_has_prefix(at + strspn(at, BLANKS), "--");
+  while (at < end) {
+    if (pv_has_prefix(at, UNIVERSAL) && directive) {
+      at = note_universals(lexer, at + strlen(UNIVERSAL));
+    } else if (pv_has_prefix(at, UNIVERSAL)) {
+      note_misplaced(lexer, at, at + 1);
+      at += strlen(UNIVERSAL);
+    } else if (is_option(at) && strchr("!" BLANKS, at[-1])) {
+      const pv_token option = {0, at, strcspn(at, "=" BLANKS LINE_ENDS)};
+      pv_lexer_warn(lexer, option, "IBEX's option '%.*s' is ignored", PV_QUOTE(option));
+      at += option.length;
+    } else {
+      at++;
+    }
   }
 }
 

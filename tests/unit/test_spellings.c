@@ -137,7 +137,8 @@ static void a_pattern_names_universal_variables(void **state) {
 #define BODY "Variables x; xy; y; y1; y22[2]; Constraints end"
   static const char *const pairs[][2] = {
       {"//!--universal=\"y.*\"\n" BODY, "// @forall y, y1, y22\n" BODY},
-      {"//! -t 5 --universal=y\\d+\n" BODY, "// @forall y1, y22\n" BODY},
+      {"//! --timeout 5 --universal=y\\d+\n" BODY, "// @forall y1, y22\n" BODY},
+      {"//! -t 5 --universal=y\n" BODY, BODY},
       {"//!--universal='(x|y)'\n" BODY, "// @forall x, y\n" BODY}};
   (void)state;
   expect_same(pairs, PV_COUNT(pairs));
