@@ -48,7 +48,7 @@ bool pv_leg_could_project(const pv_leg *leg) {
   const pv_model *model = leg->header->model;
   const int projected = pv_projected_count(model);
   return leg->header->settings.pave == PV_PAVE_SOLUTIONS && projected > 0 && projected < model->n &&
-         !pv_model_has_roots(model);
+         !pv_model_has_roots(model) && !leg->header->settings.aspects;
 }
 
 /* Those who name a projection often want no more than that. They are told after the first leg. */

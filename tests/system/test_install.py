@@ -96,6 +96,15 @@ def test_the_tutorial(prefix):
     assert all(Path(name).stat().st_size > 1000 for name in ("arm.png", "arm.csv", "slice.pdf"))
 
 
+def test_the_readme(prefix):
+    Path("inputs").symlink_to(prefix / "share/pavior/inputs")
+    readme = prefix / "share/doc/pavior/README"
+    output = shell(prefix, "\n".join(blocks(readme, "sh")))
+    least, most = map(float, re.search(r"between (\d+) and (\d+)", readme.read_text()).groups())
+    inner, outer = map(float, re.search(r"at least (\S+), at most (\S+)", output).groups())
+    assert least < inner < outer < most and "at least 10 (proved)" in output
+
+
 def test_the_python_examples(prefix):
     """Each page's examples run in turn, with only the package's folder to find the programs by.
     Where a comment follows `print(...)`, the output starts with its text up to any dots."""
@@ -103,7 +112,7 @@ def test_the_python_examples(prefix):
     manual = prefix / "share/doc/pavior"
     pages = [page for page in [manual / "README", *sorted(manual.glob("docs/*.md"))]
              if blocks(page, "python")]
-    assert {"library.md", "format.md"} <= {page.name for page in pages}
+    assert {"README", "library.md", "format.md"} <= {page.name for page in pages}
     Path("inputs").symlink_to(prefix / "share/pavior/inputs")
     shell(prefix, "pavior solve inputs/sp2-4.mbx --eps 1")  # the file that format.md opens
     examples = ["".join(blocks(page, "python")) for page in pages]
