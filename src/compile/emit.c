@@ -109,7 +109,7 @@ static rule rule_of(pv_op op) {
       BOTH(EXP), BOTH(LOG), BOTH(SIN), BOTH(COS), BOTH(TAN),
       CALL(ASIN), CALL(ACOS), CALL(ATAN), CALL(ATAN2), CALL(SINH), CALL(COSH), CALL(TANH),
       CALL(ASINH), CALL(ACOSH), CALL(ATANH), CALL(LOG2), CALL(LOG10), CALL(CBRT), CALL(HYPOT),
-      [PV_TALLY] = {PV_DO_ADD, PV_UNDO_ADD}};
+      CALL(ERF), CALL(ERFC), [PV_TALLY] = {PV_DO_ADD, PV_UNDO_ADD}};
   /* clang-format on */
 #undef CALL
 #undef BOTH

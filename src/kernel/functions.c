@@ -2,6 +2,7 @@
 
 #include "base/check.h"
 #include "kernel/arcs.h"
+#include "kernel/erf.h"
 #include "kernel/hyperbolic.h"
 #include "kernel/radix.h"
 
@@ -54,6 +55,8 @@ pv_flags pv_function_forward(pv_op op, ivec *z, const ivec *a, const ivec *b, si
     NOTE(undefined, vec_le(vec_zero(), a[v].nlo));
     NARROW(iv_radix_log(a[v], radix_of(op)));
     break;
+  case PV_ERF: SET(iv_erf(a[v])); break;
+  case PV_ERFC: SET(iv_erfc(a[v])); break;
   case PV_CBRT:
     NOTE(rough, iv_has_zero(a[v]));
     SET(iv_cbrt(a[v]));
@@ -82,6 +85,8 @@ pv_flags pv_function_reverse(pv_op op, ivec *z, const ivec *a, const ivec *b, si
   case PV_ATANH: NARROW(iv_meet(z[v], iv_tanh(a[v]))); break;
   case PV_LOG2:
   case PV_LOG10: NARROW(iv_meet(z[v], iv_radix_power(a[v], radix_of(op)))); break;
+  case PV_ERF: NARROW(iv_meet(z[v], iv_erf_inverse(a[v]))); break;
+  case PV_ERFC: NARROW(iv_meet(z[v], iv_erfc_inverse(a[v]))); break;
   case PV_CBRT: NARROW(iv_meet(z[v], iv_powi(a[v], 3))); break;
   default: PV_CHECK(op == PV_HYPOT); NARROW(iv_hypot_rev(z[v], a[v], b[v]));
   }

@@ -138,8 +138,8 @@ const operation operations[] = {
   {"log2(x)", mpfi_log2, NULL, NULL, 24, 16, 0},
   {"cbrt(x)", cube_root, NULL, NULL, 3, 3, 0},
   {"hypot(x, y)", NULL, hypotenuse, NULL, 2, 3, 0},
-  {"erf(x)", error_function, NULL, NULL, 0, 2, 0},
-  {"erfc(x)", error_complement, NULL, NULL, 0, 2, 0},
+  {"erf(x)", error_function, NULL, NULL, 24, 64, 0},
+  {"erfc(x)", error_complement, NULL, NULL, 256, 128, 0},
 };
 /* clang-format on */
 
