@@ -276,6 +276,35 @@ def test_each_root_is_proved_once(name, mode):
     assert covered(roots, "out.h5", ["paving/inner"]).all()
 
 
+def random_choice(random, levels):
+    """A condition in x that needs an equation, and the tenths at which it holds."""
+    if levels:
+        texts, sets = zip(*(random_choice(random, levels - 1) for _ in range(3)))
+        k = random.choice([1, 1, 1, 2])
+        return (f"atleast({k}, {', '.join(texts)})",
+                {n for n in set().union(*sets) if sum(n in own for own in sets) >= k})
+    first, second, limit = random.integers(-12, 13, 3)
+    text, roots = f"(x - ({first / 10}))*(x - ({second / 10})) = 0", {first, second}
+    return [(text, roots),
+            (f"({text} and x >= {limit / 10})", {n for n in roots if n >= limit}),
+            (f"ln(x - ({limit / 10}))*0 + {text}", {n for n in roots if n > limit}),
+            (f"sqrt({limit / 10} - x)*0 + {text}", {n for n in roots if n <= limit})
+            ][random.integers(4)]
+
+
+def test_random_choices_among_equations():
+    proved = 0
+    for seed in range(24):
+        text, tenths = random_choice(np.random.default_rng(seed), 1 + seed % 2)
+        solve("x in [-2, 2]", text, "--eps", 1e-6, *list(MODES.values())[seed % 3])
+        roots = np.array(sorted(tenths)) / 10
+        assert covered(roots[:, None], "out.h5", FINISHED).all(), text
+        lower, upper = bounds("out.h5", "paving/inner")
+        assert (((lower <= roots) & (roots <= upper)).sum(axis=1) == 1).all(), text
+        proved += len(lower)
+    assert proved > 40
+
+
 @pytest.mark.parametrize("mode", MODES)
 def test_a_double_root_is_kept_where_another_branch_is_undefined(mode):
     result = solve("x in [-5, 5]", "x^2 + 0.6*x + 0.09 = 0 or ln(x) = 1", *MODES[mode])
@@ -306,6 +335,20 @@ def test_a_root_on_the_seam_is_proved():
 
 
 # Whole runs
+
+@pytest.mark.parametrize("constraints, count", [
+    (REGIONS["two discs apart"][0].text, 2),
+    (REGIONS["two discs that overlap"][0].text, 1),
+    ((~(rectangle(-5, 5, 0, 0.01) | rectangle(1, 1.5, -5, 0.005))).text, 3),
+    ((~(rectangle(-5, 5, 0, 0.01) | rectangle(1, 1.5, -5, 0))).text, 2),  # along the common edge
+    ("x^2 + y^2 = 1 or x^2 + y^2 = 4 or y = 3 + sqrt(x + 9)/9", 3)])
+def test_components(constraints, count):
+    solve(PLANE, constraints, "--eps", 0.02)
+    result = summary("components", "out.h5", "-o", "labelled.h5")
+    assert result["at_least"] == count
+    assert sum(component["boxes"] > 20 for component in result["components"]) <= count
+    run("verify", "labelled.h5")
+
 
 def test_the_paving_is_the_same_on_any_layout():
     text = f"{REGIONS['two of three discs'][0].text}; z = x*y or z = acos(x)"
