@@ -10,7 +10,7 @@ UNIT_TESTS = \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor
-UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck tests/unit/test_spellings
+UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck tests/unit/test_relaxation tests/unit/test_spellings
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 

@@ -5,14 +5,18 @@
 #include "compile/normal.h"
 #include "compile/shared_hc4.h"
 
-/* The linear program is dense, so a model with more entries or terms gets no relaxation. Larger
- * limits would serve larger models, at a cost for each box that grows with the cube of the size. */
-enum { MOST_ENTRIES = 1 << 18, MOST_TERMS = 1 << 20 };
+/* Each box goes through all terms, so a model with more gets no relaxation. */
+enum { MOST_TERMS = 1 << 20 };
+
+/* Of the nonlinear quantities that several others use, the most used become columns: at most so
+ * many for each variable. More cancel more between rows, and the work grows with the cube. */
+#define SHARED_PER_VARIABLE 1.25
+enum { MOST_USES = 64 };
 
 /* What is known of a node of the normal form. */
 typedef struct {
   int base;     /* the one node that it is a function of, or itself */
-  int uses;     /* by quantities and constraints, counted up to 2 */
+  int uses;     /* by quantities and constraints, counted up to MOST_USES */
   int quantity; /* once it has one */
   int copy;     /* among the curves, if it is in one */
   bool in_curve, rough, is_side;
@@ -89,7 +93,9 @@ static void find_bases(builder *b, const pv_walk *walk) {
 }
 
 static void use(builder *b, int index, int times) {
-  if (!pv_dag_is_constant(b->dag, index)) b->of[index].uses = b->of[index].uses + times > 1 ? 2 : 1;
+  if (!pv_dag_is_constant(b->dag, index))
+    b->of[index].uses =
+        b->of[index].uses + times < MOST_USES ? b->of[index].uses + times : MOST_USES;
 }
 
 /* A sum is substituted at each of its uses, so its terms have as many. */
@@ -130,10 +136,10 @@ static int add_quantity(builder *b, pv_quantity q, size_t first) {
   return (int)r->count++;
 }
 
-/* Until the tapes are made, `value_slot` is its equation among the curves. */
 static int add_curve(builder *b, int index, int base, int copy, bool rough) {
-  const pv_quantity q = {
-      .kind = PV_CURVE, .slot = index, .value_slot = b->curves->e, .rough = rough};
+  const pv_quantity q = {.kind = PV_CURVE, .slot = index, .curve = (int)b->r->curve_count};
+  b->r->curve_list[b->r->curve_count++] = (pv_curve){
+      .base = b->curves->dag.nodes[b->of[base].copy].variable, .slope_slot = -1, .rough = rough};
   pv_model_add(b->curves, (pv_constraint){copy, PV_ZERO, PV_EQUAL, PV_NO_NODE});
   add_term(b, b->of[base].quantity, (pv_interval){1, 1});
   return add_quantity(b, q, b->r->term_count - 1);
@@ -190,11 +196,28 @@ static int add_sum(builder *b, int index) {
   return add_quantity(b, q, first);
 }
 
+/* Whether a curve is the square of its base plus a constant. */
+static bool is_square(const builder *b, int index, pv_interval *constant) {
+  const pv_node *node = &b->dag->nodes[index], *operand = &b->dag->nodes[node->a];
+  const int base = b->of[index].base;
+  if (node->op != PV_SQR || node->a == base) return node->op == PV_SQR;
+  if ((operand->op != PV_ADD && operand->op != PV_SUB) || operand->a != base ||
+      !pv_dag_is_constant(b->dag, operand->b))
+    return false;
+  const pv_interval k = b->dag->nodes[operand->b].value;
+  *constant = operand->op == PV_ADD ? k : (pv_interval){-k.hi, -k.lo};
+  return true;
+}
+
 /* A curve gets its quantity when it is first used, since a sum may merge it instead. */
 static int quantity_of(builder *b, int index) {
   facts *own = &b->of[index];
-  if (own->quantity < 0) own->quantity = add_curve(b, index, own->base, own->copy, own->rough);
-  return own->quantity;
+  if (own->quantity >= 0) return own->quantity;
+  pv_quantity square = {.kind = PV_SQUARE, .slot = index};
+  if (!is_square(b, index, &square.constant))
+    return own->quantity = add_curve(b, index, own->base, own->copy, own->rough);
+  add_term(b, b->of[own->base].quantity, (pv_interval){1, 1});
+  return own->quantity = add_quantity(b, square, b->r->term_count - 1);
 }
 
 static int copy_of(builder *b, int index) {
@@ -232,12 +255,29 @@ static void visit(builder *b, int index) {
   if (own->is_side) quantity_of(b, index);
 }
 
+static const facts *facts_of(const builder *b, size_t i, int n) {
+  static const facts none;
+  const int node = b->r->quantities[i].slot;
+  return node == PV_NO_NODE || i < (size_t)n ? &none : &b->of[node];
+}
+
+/* The uses that make a nonlinear quantity a column. */
+static int least_uses(const builder *b, int n) {
+  size_t with_uses[MOST_USES + 1] = {0}, shared = 0;
+  for (size_t i = 0; i < b->r->count; i++)
+    with_uses[facts_of(b, i, n)->uses] += b->r->quantities[i].kind != PV_SUM;
+  int uses = MOST_USES;
+  while (uses > 1 && (double)(shared += with_uses[uses]) <= SHARED_PER_VARIABLE * n) uses--;
+  return uses + 1;
+}
+
 static void choose_rows_and_columns(builder *b, int n) {
   pv_relaxation *r = b->r;
+  const int least = least_uses(b, n);
   for (size_t i = 0; i < r->count; i++) {
     pv_quantity *q = &r->quantities[i];
-    const facts *own = q->slot == PV_NO_NODE || i < (size_t)n ? &(facts){0} : &b->of[q->slot];
-    if (i < (size_t)n || (q->kind != PV_SUM && own->uses > 1)) q->column = (int)r->columns++;
+    const facts *own = facts_of(b, i, n);
+    if (i < (size_t)n || (q->kind != PV_SUM && own->uses >= least)) q->column = (int)r->columns++;
     q->is_row = q->kind != PV_UNKNOWN && (q->column >= 0 || own->is_side);
     r->rows += q->is_row;
   }
@@ -246,9 +286,8 @@ static void choose_rows_and_columns(builder *b, int n) {
 static void compile(builder *b, const pv_model *normal) {
   pv_relaxation *r = b->r;
   int *slots = pv_alloc(b->dag->count, sizeof *slots, b->error);
-  int *slopes = pv_alloc((size_t)b->curves->e, sizeof *slopes, b->error);
   pv_compiler c;
-  if (pv_compiler_init(&c, &r->ranges, normal, b->error) && slots && slopes &&
+  if (pv_compiler_init(&c, &r->ranges, normal, b->error) && slots &&
       pv_model_differentiate(b->curves, b->error) &&
       pv_program_compile(&r->curves, b->curves, false, b->error)) {
     for (size_t i = 0; i < b->dag->count; i++) slots[i] = PV_NO_SLOT;
@@ -256,16 +295,13 @@ static void compile(builder *b, const pv_model *normal) {
       if (r->quantities[i].slot != PV_NO_NODE) slots[r->quantities[i].slot] = 0;
     pv_compile_shared_hc4(&c, NULL, (size_t)normal->constraint_count, slots);
     for (size_t t = 0; t < b->curves->partial_count; t++)
-      slopes[b->curves->partials[t].equation] = r->curves.partial_slots[t] + 1;
-    for (pv_quantity *q = r->quantities + normal->n; q != r->quantities + r->count; q++) {
+      r->curve_list[b->curves->partials[t].equation].slope_slot = r->curves.partial_slots[t];
+    for (size_t k = 0; k < r->curve_count; k++)
+      r->curve_list[k].value_slot = r->curves.residual_slots[k];
+    for (pv_quantity *q = r->quantities + normal->n; q != r->quantities + r->count; q++)
       q->slot = q->slot == PV_NO_NODE ? -1 : slots[q->slot];
-      if (q->kind != PV_CURVE) continue;
-      q->slope_slot = slopes[q->value_slot] - 1;
-      q->value_slot = r->curves.residual_slots[q->value_slot];
-    }
   }
   pv_compiler_clear(&c);
-  free(slopes);
   free(slots);
 }
 
@@ -286,7 +322,7 @@ static void build(builder *b, const pv_model *normal, pv_walk *walk) {
   if (!pv_ok(b->error)) return;
   choose_rows_and_columns(b, normal->n);
   r->base_count = (size_t)b->curves->n;
-  if (r->rows * r->columns > MOST_ENTRIES || r->term_count >= MOST_TERMS)
+  if (r->term_count >= MOST_TERMS || !pv_relaxation_list_rows(r, b->error))
     r->rows = 0;
   else
     compile(b, normal);
@@ -294,7 +330,6 @@ static void build(builder *b, const pv_model *normal, pv_walk *walk) {
 
 bool pv_relaxation_init(pv_relaxation *r, const pv_model *model, pv_error *error) {
   *r = (pv_relaxation){0};
-  if ((double)model->n * model->constraint_count > MOST_ENTRIES) return true;
   pv_model *normal = pv_model_normalise(model, false, error);
   if (!normal) return pv_ok(error);
   builder b = {.r = r,
@@ -303,6 +338,7 @@ bool pv_relaxation_init(pv_relaxation *r, const pv_model *model, pv_error *error
                .error = error,
                .of = pv_alloc(normal->dag.count, sizeof(facts), error)};
   r->bases = pv_alloc(normal->dag.count, sizeof(int), error);
+  r->curve_list = pv_alloc(normal->dag.count, sizeof(pv_curve), error);
   pv_walk walk;
   if (pv_walk_init(&walk, b.dag, error) && pv_ok(error)) build(&b, normal, &walk);
   pv_walk_clear(&walk);
@@ -314,10 +350,22 @@ bool pv_relaxation_init(pv_relaxation *r, const pv_model *model, pv_error *error
   return pv_ok(error);
 }
 
+bool pv_relaxation_is_complete(const pv_relaxation *r, const pv_model *model) {
+  for (size_t i = (size_t)model->n; i < r->count; i++)
+    if (r->quantities[i].kind == PV_UNKNOWN) return false;
+  for (int i = 0; i < model->constraint_count; i++)
+    if (model->constraints[i].guard != PV_NO_NODE) return false;
+  return r->rows > 0;
+}
+
 void pv_relaxation_clear(pv_relaxation *r) {
   free(r->quantities);
   free(r->terms);
   free(r->bases);
+  free(r->curve_list);
+  free(r->row_list);
+  free(r->substituted);
+  free(r->entries);
   pv_program_clear(&r->ranges);
   pv_program_clear(&r->curves);
   *r = (pv_relaxation){0};

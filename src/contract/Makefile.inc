@@ -1,5 +1,5 @@
 libpavior_a_SOURCES += \
-  %D%/relax.h %D%/shave.h %D%/simplex.h
+  %D%/echelon.h %D%/lines.h %D%/polytopes.h %D%/relax.h %D%/shave.h %D%/tableau.h
 
 LANE_SOURCES += \
-  %D%/relax.c %D%/shave.c %D%/simplex.c
+  %D%/echelon.c %D%/lines.c %D%/relax.c %D%/shave.c %D%/tableau.c

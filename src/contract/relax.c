@@ -1,227 +1,174 @@
-/* Each quantity q is written as its centre plus a deviation d(q). At every solution in the box
- *
- *   d(q) is in `rest` plus the sum, over q's terms t, of slope(t) d(t),
- *
- * and so each solution is a point of the polytope that is built from these. */
+/* Each solution in a box, as deviations from the centres, is a point of the polytope that is built
+ * from the lines of its quantities. */
 #include "contract/relax.h"
 
 #include "base/alloc.h"
-#include "contract/shave.h"
-#include "contract/simplex.h"
+#include "base/interrupt.h"
+#include "contract/echelon.h"
+#include "contract/lines.h"
+#include "contract/tableau.h"
 
-enum { VECTORS = PV_SLICES / PV_LANES };
+/* A row with a larger number is dropped, so that none overflows. Rounding upward turns a negative
+ * overflow into a finite number, whose error has no bound. */
+#define LARGEST 0x1p990
 
-/* A row with a larger weight, or with more of them, is dropped, so that no sum of weights
- * overflows. Rounding upward turns a negative overflow into a finite number, whose error has no
- * bound. */
-#define LARGEST_WEIGHT 0x1p990
-enum { MOST_ROUNDINGS = 1 << 22 };
+/* A row is widened by this share of its numbers, for the three roundings that scale it. That also
+ * keeps it below PV_LARGEST_ROW. */
+#define SCALING_ERROR 0x1p-49
 
-typedef struct {
-  double centre, radius; /* an unbounded quantity has the centre 0 */
-  pv_pair deviation, rest;
-} line;
+/* The tableaus of all lanes fit in the second-level cache up to the first number of entries. Up to
+ * the second they are still worth their time, which grows with the cube of the size. */
+enum { SMALL_ENTRIES = 1 << 11, MOST_TABLEAU_ENTRIES = 1 << 16 };
 
-typedef struct {
-  int quantity;
-  double weight;
-} visit;
+/* An arrow has a row with one of so many columns, and yet this few entries in the average row. */
+enum { COLUMNS_PER_LONG_ENTRY = 4, SHORT_ROW = 4 };
+
+/* The slices of a curve. Where the polytope costs little, so must they. */
+enum { FEW_SLICES = 4, MANY_SLICES = 16 };
 
 struct pv_relaxer {
-  const pv_relaxation *shape;
-  pv_slot *ranges, *curves;
-  line *lines;
-  double *slopes;
-  visit *pending;
-  pv_polytope polytope;
-  pv_simplex *simplex;
+  pv_lines lines;
+  vec *weights; /* for each quantity; zeros between uses */
+  pv_polytopes polytopes;
+  pv_tableau *tableau; /* one of these two narrows them */
+  pv_echelon *echelon;
 };
 
-pv_relaxer *pv_relaxer_new(const pv_relaxation *shape, pv_error *error) {
+bool pv_relaxation_is_small(const pv_relaxation *shape) {
+  return shape->rows * shape->columns <= SMALL_ENTRIES;
+}
+
+/* Sparse elimination does as much for an arrow as a tableau, which it would fill. */
+static bool suits_tableau(const pv_relaxation *shape) {
+  size_t longest = 0;
+  for (const pv_row *row = shape->row_list; row != shape->row_list + shape->rows; row++)
+    longest = pv_max_size(longest, row->entries.end - row->entries.first);
+  const bool arrow = longest * COLUMNS_PER_LONG_ENTRY >= shape->columns &&
+                     shape->entry_count <= SHORT_ROW * shape->rows;
+  return shape->rows <= PV_MOST_TABLEAU_ROWS &&
+         shape->rows * shape->columns <= (arrow ? SMALL_ENTRIES : MOST_TABLEAU_ENTRIES);
+}
+
+pv_relaxer *pv_relaxer_new(const pv_relaxation *shape, size_t n, pv_error *error) {
   pv_relaxer *r = pv_alloc(1, sizeof *r, error);
   if (!r) return NULL;
-  *r = (pv_relaxer){.shape = shape,
-                    .ranges = pv_slots_new(&shape->ranges, error),
-                    .curves = pv_slots_new(&shape->curves, error),
-                    .lines = pv_alloc(shape->count, sizeof(line), error),
-                    .slopes = pv_alloc(shape->term_count, sizeof(double), error),
-                    .pending = pv_alloc(shape->term_count + 1, sizeof(visit), error)};
-  r->simplex = pv_simplex_new(&r->polytope, shape->rows, shape->columns, error);
+  *r = (pv_relaxer){.weights = pv_alloc(shape->count, sizeof(vec), error),
+                    .polytopes = {.shape = shape,
+                                  .entries = pv_alloc(shape->entry_count, sizeof(vec), error),
+                                  .constants = pv_alloc(shape->rows, sizeof(vec), error),
+                                  .variables = n,
+                                  .ranges = pv_alloc(n, sizeof(ivec), error)}};
+  pv_lines_init(&r->lines, shape, pv_relaxation_is_small(shape) ? FEW_SLICES : MANY_SLICES, error);
+  if (suits_tableau(shape))
+    r->tableau = pv_tableau_new(shape, error);
+  else
+    r->echelon = pv_echelon_new(shape, error);
   return r;
 }
 
 void pv_relaxer_free(pv_relaxer *r) {
   if (!r) return;
-  pv_simplex_free(r->simplex, &r->polytope);
-  free(r->ranges);
-  free(r->curves);
-  free(r->lines);
-  free(r->slopes);
-  free(r->pending);
+  pv_tableau_free(r->tableau);
+  pv_echelon_free(r->echelon);
+  pv_lines_clear(&r->lines);
+  free(r->weights);
+  free(r->polytopes.entries);
+  free(r->polytopes.constants);
+  free(r->polytopes.ranges);
   free(r);
 }
 
-PV_INLINE line line_over(pv_pair range) {
-  const double centre = pair_is_bounded(range) ? pair_midpoint(range) : 0;
-  const pv_pair deviation = pair_shift(range, -centre);
-  return (line){centre, pair_magnitude(deviation), deviation, deviation};
-}
+pv_slot *pv_relaxer_boxes(const pv_relaxer *r) { return r->lines.ranges; }
 
-/* Curves */
+/* What a row's weights times the deviations must lie in. */
+typedef struct {
+  ivec range;
+  mask valid;
+} side;
 
-/* Evaluates each curve and its derivative on the slices of its base, then at their midpoints. */
-static pv_flags evaluate_curves(pv_relaxer *r) {
-  const pv_relaxation *shape = r->shape;
-  for (size_t b = 0; b < shape->base_count; b++) {
-    const pv_pair range = pair_get(r->ranges[shape->quantities[shape->bases[b]].slot], 0);
-    for (size_t v = 0; v < VECTORS; v++) {
-      const ivec slice = r->curves[b][v] =
-          pair_is_bounded(range) ? pv_slices(range, v) : pair_in_all_lanes(range);
-      r->curves[b][VECTORS + v] = pair_is_bounded(range) ? iv_point(iv_midpoint(slice)) : slice;
+/* Leaves the weights of row i's columns. Every solution in the box satisfies the row, which comes
+ * from substituting lines down to the columns. Each rounding of a weight moves the row by at most
+ * its share of that weight times the quantity's radius, and the range is widened by the sum of
+ * these. The 2^-900 covers a weight that underflows. */
+PV_INLINE side substitute(const pv_relaxer *r, size_t i) {
+  const pv_relaxation *shape = r->polytopes.shape;
+  const pv_span substituted = shape->row_list[i].substituted;
+  const pv_line *lines = r->lines.lines;
+  const int root = shape->substituted[substituted.first];
+  vec *weights = r->weights, rounded = vec_zero(), largest = vec_zero(), spread = vec_zero();
+  ivec rest = iv_set(0, 0);
+  weights[root] = vec_set(1);
+  for (size_t at = substituted.first; at < substituted.end; at++) {
+    const int q = shape->substituted[at];
+    const vec weight = weights[q];
+    weights[q] = vec_zero();
+    rest = (ivec){vec_fma(-weight, lines[q].rest_centre, rest.nlo),
+                  vec_fma(weight, lines[q].rest_centre, rest.hi)};
+    spread = vec_fma(vec_abs(weight), lines[q].rest_radius, spread);
+    const pv_span terms = shape->quantities[q].terms;
+    for (size_t t = terms.first; t < terms.end; t++) {
+      const int operand = shape->terms[t].quantity;
+      const vec sum = weights[operand] = vec_fma(weight, r->lines.slopes[t], weights[operand]);
+      rounded = vec_fma(vec_abs(sum) + 0x1p-900, lines[operand].radius, rounded);
+      largest = vec_max(vec_abs(sum), largest);
     }
   }
-  pv_flags flags = pv_interpret(r->curves, &shape->curves.residual, 2 * (size_t)PV_SLICES);
-  const pv_flags slopes = pv_interpret(r->curves, &shape->curves.jacobian, 2 * (size_t)PV_SLICES);
-  flags.empty = (flags.empty | slopes.empty) & pv_first_lanes(2 * (size_t)PV_SLICES);
-  flags.rough |= slopes.rough;
-  return flags;
+  /* The deviation of the root is an entry if it is a column, and else goes into the range. */
+  if (shape->quantities[root].column >= 0)
+    weights[root] = vec_set(-1);
+  else
+    spread += lines[root].radius;
+  return (side){iv_widen(iv_neg(rest), vec_fma(rounded, vec_set(PV_ROUNDING), spread)),
+                lines[root].bounded & vec_lt(largest, vec_set(LARGEST))};
 }
 
-PV_INLINE pv_pair hull_of(ivec a) {
-  return (pv_pair){vec_largest(a.nlo) + 0.0, vec_largest(a.hi) + 0.0};
-}
-
-/* The rest encloses f(x) - slope (x - c), less the curve's centre, for every x of the base. Each x
- * lies in a slice, on which that difference is enclosed directly, and where f is smooth by the mean
- * value theorem as well. Any slope is sound. The mean of the derivative is close to the chord's. */
-static line straighten(const pv_relaxer *r, const pv_quantity *q, pv_lanes rough, double *slope) {
-  const ivec *values = r->curves[q->value_slot];
-  const int base = r->shape->terms[q->terms.first].quantity;
-  ivec all = values[0];
-  for (size_t v = 1; v < VECTORS; v++) all = iv_hull(all, values[v]);
-  line own = line_over(q->slot < 0 ? hull_of(all)
-                                   : pair_meet(pair_get(r->ranges[q->slot], 0), hull_of(all)));
-  *slope = 0;
-  if (q->slope_slot < 0 || !(r->lines[base].radius < INFINITY)) return own;
-  const ivec *derivatives = r->curves[q->slope_slot];
-  double mean = 0;
-  for (size_t i = 0; i < PV_SLICES; i++) mean += pair_get(derivatives + VECTORS, i).hi / PV_SLICES;
-  if (!(fabs(mean) < INFINITY)) return own;
-  const pv_pair range = pair_get(r->ranges[r->shape->quantities[base].slot], 0);
-  const ivec k = iv_set(mean, mean), centre = iv_point(vec_set(r->lines[base].centre));
-  ivec rest = iv_empty();
-  for (size_t v = 0; v < VECTORS; v++) {
-    const ivec slice = pv_slices(range, v), middle = iv_point(iv_midpoint(slice));
-    const ivec direct = iv_sub(values[v], iv_mul(k, iv_sub(slice, centre)));
-    const ivec at_middle = iv_sub(values[VECTORS + v], iv_mul(k, iv_sub(middle, centre)));
-    const ivec near = iv_add(at_middle, iv_mul(iv_sub(derivatives[v], k), iv_sub(slice, middle)));
-    rest = iv_hull(rest, iv_select(mask_from_bits(q->rough ? pv_lanes_of(rough, v) : 0), direct,
-                                   iv_meet(direct, near)));
+/* Scales row i to the unit cube. It is dropped if it is not finite, or if all points satisfy it. */
+PV_INLINE void add_row(const pv_relaxer *r, size_t i) {
+  const pv_polytopes *p = &r->polytopes;
+  const pv_span entries = p->shape->row_list[i].entries;
+  const side own = substitute(r, i);
+  vec size = vec_set(0x1p-900);
+  for (size_t e = entries.first; e < entries.end; e++) {
+    const int q = p->shape->entries[e].quantity;
+    size += vec_abs(p->entries[e] = r->weights[q] * r->lines.lines[q].radius);
+    r->weights[q] = vec_zero();
   }
-  const pv_pair bend = pair_shift(hull_of(rest), -own.centre);
-  if (pair_width(bend) < pair_width(own.rest)) *slope = mean, own.rest = bend;
-  return own;
+  const mask useful =
+      own.valid & vec_lt(vec_abs(own.range.nlo) + vec_abs(own.range.hi) + size, vec_set(LARGEST)) &
+      vec_lt(vec_min(own.range.nlo, own.range.hi), size);
+  const vec centre = iv_midpoint(own.range), radius = iv_radius(own.range, centre);
+  const vec scale = 1 / vec_fma(size + vec_abs(centre) + radius, vec_set(SCALING_ERROR), radius);
+  for (size_t e = entries.first; e < entries.end; e++)
+    p->entries[e] = vec_where(useful, p->entries[e] * scale);
+  p->constants[i] = vec_where(useful, -centre * scale);
 }
 
-/* Sums and products */
-
-/* The sum is in its rest plus the slopes times the deviations. Each slope is the upper end of a
- * coefficient, and so is off by at most its width, which times the radius goes into the rest. */
-static pv_pair rest_of_sum(const pv_relaxer *r, const pv_quantity *q) {
-  pv_pair rest = pair_of(q->constant);
-  for (size_t t = q->terms.first; t < q->terms.end; t++) {
-    const line *operand = &r->lines[r->shape->terms[t].quantity];
-    const pv_pair k = pair_of(r->shape->terms[t].coefficient);
-    r->slopes[t] = k.hi;
-    rest =
-        pair_widen(pair_add(rest, pair_times(operand->centre, k)), pair_width(k) * operand->radius);
+/* Returns those of these lanes of vector v that may hold a solution. */
+static unsigned relax_vector(pv_relaxer *relaxer, size_t v, unsigned lanes) {
+  pv_lines_draw(&relaxer->lines, v);
+  const pv_relaxer copy = *relaxer, *r = &copy; /* which no store can alias */
+  const pv_polytopes *p = &r->polytopes;
+  for (size_t i = 0; i < p->shape->rows; i++) add_row(r, i);
+  lanes = r->tableau ? pv_tableau_narrow(r->tableau, p, lanes)
+                     : pv_echelon_narrow(r->echelon, p, lanes);
+  /* The ranges hold on the polytope, and so at every solution in the box. */
+  for (size_t j = 0; j < p->variables; j++) {
+    const pv_line *line = &r->lines.lines[j];
+    const ivec found = {vec_fma(p->ranges[j].nlo, line->radius, -line->centre),
+                        vec_fma(p->ranges[j].hi, line->radius, line->centre)};
+    ivec *x = &r->lines.ranges[j][v];
+    *x = iv_widen(iv_select(line->bounded, iv_meet(*x, found), *x), vec_zero());
+    lanes &= ~mask_bits(iv_is_empty(*x));
   }
-  return rest;
+  return lanes;
 }
 
-/* With centres p and q, a b = p q + q d(a) + p d(b) + d(a) d(b), and the last term is at most the
- * product of the radii. */
-static pv_pair rest_of_product(const pv_relaxer *r, const pv_quantity *q) {
-  const size_t t = q->terms.first;
-  const line *a = &r->lines[r->shape->terms[t].quantity],
-             *b = &r->lines[r->shape->terms[t + 1].quantity];
-  r->slopes[t] = b->centre;
-  r->slopes[t + 1] = a->centre;
-  return pair_widen(pair_times(a->centre, pair_point(b->centre)), a->radius * b->radius);
-}
-
-/* An infinite bound or coefficient leaves an infinity or a NaN in the rest, and its rows are
- * dropped. */
-static void draw_lines(pv_relaxer *r, pv_lanes rough) {
-  const pv_relaxation *shape = r->shape;
-  for (size_t i = 0; i < shape->count; i++) {
-    const pv_quantity *q = &shape->quantities[i];
-    line *own = &r->lines[i];
-    *own = q->kind == PV_CURVE ? straighten(r, q, rough, &r->slopes[q->terms.first])
-                               : line_over(pair_get(r->ranges[q->slot], 0));
-    if (q->kind == PV_SUM || q->kind == PV_PRODUCT)
-      own->rest =
-          pair_shift(q->kind == PV_SUM ? rest_of_sum(r, q) : rest_of_product(r, q), -own->centre);
-    if (q->column >= 0) r->polytope.bounds[q->column] = own->deviation;
-  }
-}
-
-/* Rows */
-
-/* Every solution in the box satisfies the row, which comes from substituting down to the columns.
- * Each weight is rounded once, and once more for each addition to its column. Each rounding moves
- * the row by at most 2^-52 of weight times radius, and the range is widened by the sum of these.
- * The 2^-900 covers a weight that underflows. A row that is not finite is dropped. */
-static void add_row(pv_relaxer *r, int root) {
-  const pv_relaxation *shape = r->shape;
-  pv_polytope *p = &r->polytope;
-  double *row = memset(p->matrix + p->rows * p->stride, 0, p->stride * sizeof *row);
-  double size = 0;
-  int roundings = 2;
-  pv_pair rest = {0, 0};
-  r->pending[0] = (visit){root, 1};
-  for (size_t count = 1; count; roundings++) {
-    const visit at = r->pending[--count];
-    const pv_quantity *q = &shape->quantities[at.quantity];
-    if (!(fabs(at.weight) < LARGEST_WEIGHT)) return;
-    size += (fabs(at.weight) + 0x1p-900) * r->lines[at.quantity].radius;
-    if (q->column >= 0 && at.quantity != root) {
-      row[q->column] += at.weight;
-      continue;
-    }
-    if (!pair_is_bounded(r->lines[at.quantity].rest) || roundings > MOST_ROUNDINGS) return;
-    rest = pair_add(rest, pair_times(at.weight, r->lines[at.quantity].rest));
-    for (size_t t = q->terms.first; t < q->terms.end && q->kind != PV_UNKNOWN; t++)
-      if (r->slopes[t] != 0)
-        r->pending[count++] = (visit){shape->terms[t].quantity, at.weight * r->slopes[t]};
-  }
-  const int column = shape->quantities[root].column;
-  if (column >= 0) row[column] = -1;
-  const pv_pair range =
-      pair_widen(pair_add(column >= 0 ? pair_point(0) : r->lines[root].deviation, pair_neg(rest)),
-                 size * roundings * 0x1p-52);
-  if (pair_is_bounded(range) && pv_smaller(range.nlo, range.hi) < size)
-    p->ranges[p->rows++] = range;
-}
-
-bool pv_relax(pv_relaxer *r, pv_pair *box, size_t n) {
-  const pv_relaxation *shape = r->shape;
-  for (size_t j = 0; j < n; j++) r->ranges[j][0] = pair_in_all_lanes(box[j]);
-  /* A box in which some quantity has no value left holds no solution, because the contraction
-   * keeps every value that a solution gives to a quantity. */
-  if (pv_interpret(r->ranges, &shape->ranges.contract, 1).empty & 1) return false;
-  for (size_t j = 0; j < n; j++) box[j] = pair_get(r->ranges[j], 0);
-  const pv_flags flags = evaluate_curves(r);
-  if (flags.empty) return true;
-  draw_lines(r, flags.rough);
-  r->polytope.rows = 0;
-  for (size_t i = 0; i < shape->count; i++)
-    if (shape->quantities[i].is_row) add_row(r, (int)i);
-  if (!r->polytope.rows) return true;
-  if (!pv_simplex_narrow(r->simplex, &r->polytope, n)) return false;
-  for (size_t j = 0; j < n; j++) {
-    box[j] = pair_meet(box[j], pair_shift(r->polytope.bounds[j], r->lines[j].centre));
-    if (pair_is_empty(box[j])) return false;
-  }
-  return true;
+pv_lanes pv_relax(pv_relaxer *r, size_t count) {
+  const pv_relaxation *shape = r->polytopes.shape;
+  const pv_lanes enclosed = pv_lines_enclose(&r->lines, count) & pv_first_lanes(count);
+  pv_lanes alive = 0;
+  for (size_t v = 0; v < pv_vectors_for(count); v++)
+    if (pv_lanes_of(enclosed, v) && !pv_interrupted(shape->substituted_count + shape->entry_count))
+      alive |= (pv_lanes)relax_vector(r, v, pv_lanes_of(enclosed, v)) << v * PV_LANES;
+  return alive;
 }

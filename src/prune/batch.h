@@ -24,15 +24,29 @@ typedef struct {
   pv_outcome *outcome;
 } pv_batch;
 
-/* Copies n intervals of a pool, from interval `first`, to the variables' slots. */
-PV_INLINE void pv_batch_load(const pv_batch *b, const pv_pool *pool, size_t first, size_t column,
-                             size_t count) {
-  const size_t vectors = pv_vectors_for(count), n = b->n;
-  pv_slot *slots = b->evaluator.slots;
+/* Copies n intervals of `count` boxes of a pool, from interval `first`, to slots. */
+PV_INLINE void pv_pool_load(const pv_pool *pool, size_t first, size_t column, size_t count,
+                            pv_slot *slots, size_t n) {
+  const size_t vectors = pv_vectors_for(count);
   const pv_pool from = *pool;
   for (size_t j = 0; j < n; j++)
     for (size_t v = 0; v < vectors; v++)
       slots[j][v] = pv_columns_load(pv_pool_at(&from, column + v * PV_LANES), first + j);
+}
+
+/* Likewise to the variables' slots. */
+PV_INLINE void pv_batch_load(const pv_batch *b, const pv_pool *pool, size_t first, size_t column,
+                             size_t count) {
+  pv_pool_load(pool, first, column, count, b->evaluator.slots, b->n);
+}
+
+/* The eps of boxes with these states. */
+PV_INLINE vec pv_eps_of(const pv_plan *plan, vec states) {
+  const pv_settings *settings = &plan->settings;
+  vec eps = vec_set(settings->eps[0]);
+  for (unsigned lane = 0; settings->levels > 1 && lane < PV_LANES; lane++)
+    eps[lane] = settings->eps[pv_state_of(((vec_bits)states)[lane]).level % PV_MAX_LEVELS];
+  return eps;
 }
 
 /* Adds these lanes of vector v of `box` to a pool that is laid out as `boxes`. */

@@ -47,6 +47,7 @@ static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
   t->plan.tolerances = pv_alloc(n, sizeof(pv_tolerance), error);
   const pv_stage_list *list = pv_stages_for(plan->model, &plan->settings);
   for (int i = 0; i < PV_MAX_STAGES; i++) t->plan.stages[i].used &= is_cheap(list->stages[i]);
+  t->plan.relaxed = false;
   pv_pruner_init(&t->pruner, &t->plan, &pv_this_kernel, error);
   pv_boxes_reserve(&t->roots, MOST_ROOTS, error);
   return t;

@@ -5,9 +5,11 @@
 #include "prune/sparse.h"
 #include "prune/split_hint.h"
 
-/* A sparse step is repeated densely only on a box whose radius is below eps, or this share of its
- * size, and not if its image is below this other share. A larger first share or a smaller second
- * proves more roots without a split, at a cost that grows with the cube of the system. */
+/* A box is narrow if its radius is below eps, or this share of its size. Only then is a step made
+ * after a relaxation, which would have narrowed a box that a step can. And only then is a sparse
+ * step repeated densely, unless its image is below this other share. A larger first share or a
+ * smaller second proves more roots without a split, at a cost that grows with the cube of the
+ * system. */
 #define NARROW_BOX 1e-3
 #define GOOD_IMAGE 1e-9
 
@@ -260,19 +262,33 @@ PV_INLINE pv_step unrolled_dense_step(const pv_gauss_seidel *l, pv_slot *slots, 
   }
 }
 
+/* The largest magnitude of a centre, or 1. */
+PV_INLINE vec size_of(const pv_gauss_seidel *l) {
+  vec size = vec_set(1);
+  for (size_t c = 0; c < l->m; c++)
+    size = vec_max(vec_abs(l->box[l->plan->candidates[c]].mid), size);
+  return size;
+}
+
+PV_INLINE vec radius_of(const pv_gauss_seidel *l) {
+  vec radius = vec_zero();
+  for (size_t c = 0; c < l->m; c++) radius = vec_max(l->box[l->plan->candidates[c]].rad, radius);
+  return radius;
+}
+
+PV_INLINE mask is_narrow(const pv_gauss_seidel *l) {
+  return vec_le(radius_of(l), vec_max(NARROW_BOX * size_of(l), vec_set(l->plan->settings.eps[0])));
+}
+
 /* Without preconditioning an image can be far too wide. Whether to pay for that instead: only a
  * narrow box is worth it, and not if the image is good. */
 static bool wants_dense_step(const pv_gauss_seidel *l, unsigned lane, pv_sparse_result sparse) {
-  double radius = 0, image = 0, size = 1;
-  for (size_t c = 0; c < l->m; c++) {
-    const ball *own = &l->box[l->plan->candidates[c]];
-    radius = pv_larger(own->rad[lane], radius);
-    size = pv_larger(fabs(own->mid[lane]), size);
-    if (sparse.valid) image = pv_larger(pair_width(sparse.image[c]), image);
-  }
-  const bool good = sparse.valid && image < pv_larger(radius, GOOD_IMAGE * size);
-  return l->dense && (sparse.too_full ||
-                      (!good && radius <= pv_larger(NARROW_BOX * size, l->plan->settings.eps[0])));
+  double image = 0;
+  for (size_t c = 0; sparse.valid && c < l->m; c++)
+    image = pv_larger(pair_width(sparse.image[c]), image);
+  const bool good =
+      sparse.valid && image < pv_larger(radius_of(l)[lane], GOOD_IMAGE * size_of(l)[lane]);
+  return l->dense && (sparse.too_full || (!good && mask_bits(is_narrow(l)) >> lane & 1));
 }
 
 static pv_step sparse_steps(const pv_gauss_seidel *l, pv_slot *slots, size_t v, unsigned lanes,
@@ -297,6 +313,7 @@ pv_step pv_gauss_seidel_step(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size
                              unsigned lanes, unsigned *solved, const vec *eps) {
   const pv_gauss_seidel copy = *gauss_seidel, *l = &copy; /* which no store can alias */
   lanes &= mask_bits(load(l, slots, v));
+  if (l->plan->relaxed && l->plan->square) lanes &= mask_bits(is_narrow(l));
   for (size_t j = 0; j < l->n; j++) solved[j] = 0;
   for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[l->plan->candidates[c]] = PV_ALL_LANES;
   const pv_step sparse =
@@ -328,5 +345,6 @@ vec pv_gauss_seidel_smear(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t 
     best = vec_max(share, best);
   }
   return vec_select(vec_lt(total, vec_set(INFINITY)),
-                    (vec)(((vec_bits)states >> 32 << 32) | (vec_bits)choice), states);
+                    (vec)(((vec_bits)states >> PV_NEXT_BITS << PV_NEXT_BITS) | (vec_bits)choice),
+                    states);
 }

@@ -106,13 +106,6 @@ PV_INLINE comparison compare(pv_newton *s, pv_columns from, size_t v, mask valid
   return c;
 }
 
-PV_INLINE vec eps_of(const pv_settings *settings, vec states) {
-  vec eps = vec_set(settings->eps[0]);
-  for (unsigned lane = 0; settings->levels > 1 && lane < PV_LANES; lane++)
-    eps[lane] = settings->eps[pv_state_of(((vec_bits)states)[lane]).level % PV_MAX_LEVELS];
-  return eps;
-}
-
 PV_INLINE progress first_progress(pv_newton *s, pv_columns from, size_t v, unsigned smooth) {
   vec state = pv_columns_load(from, s->n).nlo;
   if (s->variant.smear)
@@ -139,7 +132,7 @@ PV_INLINE judgement judge(pv_newton *s, pv_columns from, size_t v, unsigned live
   const progress last = first ? first_progress(s, from, v, smooth) : load_progress(from, n);
   const unsigned known = mask_bits(vec_lt(vec_zero(), last.root_known));
   const bool hinting = first && s->variant.hints;
-  const vec eps = hinting ? eps_of(&s->plan->settings, last.state) : vec_zero();
+  const vec eps = hinting ? pv_eps_of(s->plan, last.state) : vec_zero();
   const pv_step step = pv_gauss_seidel_step(s->gauss_seidel, s->slots, v, smooth, s->solved + v * n,
                                             hinting ? &eps : NULL);
   const comparison c = compare(s, from, v, mask_from_bits(step.valid), mask_from_bits(known));

@@ -71,7 +71,7 @@ static bool prepare_guiding(pv_plan *plan, void **shared, pv_error *error) {
                             plan->model->partial_count <= e * e / SPARSE_ENTRIES_PER_PARTIAL,
       .inflation = plan->square ? PUBLISHED_INFLATION : GUIDING_INFLATION,
       .hints = !plan->square,
-      .smear = plan->sharpened};
+      .smear = plan->sharpened && pv_model_has_roots(plan->model)};
   return prepare(plan, wanted, shared, error);
 }
 

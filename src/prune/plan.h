@@ -27,7 +27,8 @@ typedef struct {
     bool used;
     void *shared;
   } stages[PV_MAX_STAGES];
-  bool sharpened;       /* boxes are shaved and relaxed, one at a time */
+  bool sharpened;       /* boxes are shaved, and relaxed if the model is not too large */
+  bool relaxed;         /* and the relaxation has a line for each operation */
   const char *unproved; /* if there are equations and no box can be proved, why not */
 } pv_plan;
 
@@ -50,13 +51,20 @@ typedef struct {
     uint32_t proved_blocks; /* of a projection's cell: 24 bits */
     uint32_t depth;         /* of a box that is searched for roots: its splits, modulo 256 */
   };
+  int rest; /* the generations for which shaving is left out: 4 bits */
 } pv_state;
 
+enum { PV_NEXT_BITS = 28 }; /* the lowest of a state's word */
+
 static inline uint64_t pv_state_word(pv_state s) {
-  return (uint64_t)s.proved_blocks << 40 | (uint64_t)s.level << 32 | (uint32_t)s.next;
+  return (uint64_t)s.proved_blocks << 40 | (uint64_t)s.level << 32 |
+         (uint64_t)s.rest << PV_NEXT_BITS | (uint32_t)s.next;
 }
 static inline pv_state pv_state_of(uint64_t word) {
-  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), {(uint32_t)(word >> 40)}};
+  return (pv_state){(int)(word % (1 << PV_NEXT_BITS)),
+                    (int)(word >> 32 & 0xff),
+                    {(uint32_t)(word >> 40)},
+                    (int)(word >> PV_NEXT_BITS & 0xf)};
 }
 static inline pv_state pv_state_deeper(pv_state s) {
   s.depth = (s.depth + 1) & 0xff;

@@ -5,6 +5,25 @@
 /* How many times narrower than eps a dominant variable may get. More proves more, in more boxes. */
 #define MOST_BELOW_EPS 50
 
+/* A side is cut beside 0 if it is this wide, and passes 0 by this share of the way to its other
+ * cut. The cut misses 0 by this share of the width, since roots often lie there. */
+#define LEAST_WIDTH_ACROSS_ZERO 0.01
+#define LEAST_SHARE_ACROSS_ZERO 0.1
+#define BESIDE_ZERO 1e-9
+
+/* Where to cut in a search for roots. Products and powers are enclosed best where no sign changes,
+ * and their errors grow with the magnitude. So a side is cut at 0 first, and then near the
+ * geometric mean of its ends, each taken 1 further from 0. */
+static double share_for_roots(double even, double lo, double hi) {
+  const double width = hi - lo, near = hi > -lo ? lo : -hi, far = hi > -lo ? hi : -lo;
+  if (!(width > LEAST_WIDTH_ACROSS_ZERO && far < PV_HORIZON)) return even;
+  const double start = near > 0 ? near + 1 : 1;
+  const double reach = width / (1 + sqrt((far + 1) / start)); /* from the near end */
+  if (-near > LEAST_SHARE_ACROSS_ZERO * reach) return -lo / width + BESIDE_ZERO;
+  const double share = 2 * even * reach / width;
+  return hi > -lo ? share : 1 - share;
+}
+
 static void set_state(double *box, int n, pv_state state) {
   pv_box_clear_tag(box, n);
   pv_box_set_tag(box, n, 0, pv_state_word(state));
@@ -12,8 +31,10 @@ static void set_state(double *box, int n, pv_state state) {
 
 static inline bool bisect(const pv_splitting *how, int j, double *box) {
   const int n = how->plan->model->n;
-  const pv_cut cut =
-      pv_cut_at(how->cut, box[j], box[n + j], how->plan->model->variables[j].integer);
+  const double share = how->plan->sharpened && how->plan->square
+                           ? share_for_roots(how->cut, box[j], box[n + j])
+                           : how->cut;
+  const pv_cut cut = pv_cut_at(share, box[j], box[n + j], how->plan->model->variables[j].integer);
   if (!cut.exists) return false;
   double *upper_half = box + pv_box_doubles(n);
   pv_state state = how->state;

@@ -36,6 +36,7 @@ static const pv_stage_list auto_inequalities = {.implied = true, .stages = {
 
 static const pv_stage_list auto_continuum = {.implied = true, .stages = {
     &pv_hc4_quick,
+    &pv_sharpen,
     &pv_newton_guiding,
     &pv_refute_at_infinity,
     &pv_certify_and_mark_idle,

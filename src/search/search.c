@@ -27,7 +27,7 @@ pv_search *pv_search_new(const pv_plan *plan, const pv_kernel *kernel, pv_search
                   threads == 1 && !options.shared ? 0 : threads * RESULT_BYTES_PER_THREAD);
   *s = (pv_search){.plan = plan,
                    .options = options,
-                   .lanes = plan->sharpened || plan->settings.precision ? 1 : kernel->lanes,
+                   .lanes = plan->settings.precision ? 1 : kernel->lanes,
                    .queue_limit = pv_max_size(2, options.memory / QUEUE_DIVISOR / bytes),
                    .result_limit = 1 + pv_max_size(results, LEAST_RESULT_BYTES) / bytes,
                    .workers = pv_alloc(threads, sizeof(pv_worker), error),

@@ -79,11 +79,11 @@ descent descend(const pv_model *model, pv_settings settings, const pv_kernel *ke
     memcpy(pruner.batch.records, next, pv_box_bytes(model->n));
     result.proved = kind == PV_INNER;
   }
-  memcpy(result.box, pruner.batch.records, pv_box_bytes(model->n));
-  const char *fault = result.proved ? fault_of(model, result.box) : NULL;
+  const double *box = pruner.batch.records;
+  if (model->n <= MOST_VARIABLES) memcpy(result.box, box, pv_box_bytes(model->n));
+  const char *fault = result.proved ? fault_of(model, box) : NULL;
   for (int j = 0; fault && j < model->n; j++)
-    print_message("%s in [%a, %a]\n", model->variables[j].name, result.box[j],
-                  result.box[model->n + j]);
+    print_message("%s in [%a, %a]\n", model->variables[j].name, box[j], box[model->n + j]);
   if (fault)
     fail_msg("strategy %s proves a box, but %s:\n%s", pv_strategy_names[settings.strategy], fault,
              model->source);

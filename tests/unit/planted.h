@@ -20,7 +20,7 @@ double random_coordinate(void);
 typedef struct {
   uint64_t fingerprint; /* of all boxes on the way */
   bool proved;
-  double box[2 * MOST_VARIABLES + 1]; /* the last one */
+  double box[2 * MOST_VARIABLES + 1]; /* the last one, if it fits */
 } descent;
 
 /* Follows the root down the tree, to a finished box. An inner one must pass the verifier. */
