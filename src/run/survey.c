@@ -185,7 +185,7 @@ static double volume_of(const pv_boxes *boxes, const double *scales) {
 /* The search goes depth by depth. A box that outlives a thinning with chance p stands for 1 / p
  * boxes, so the weighted sums estimate those of the whole tree. */
 pv_estimate pv_survey_estimate(pv_survey *s, const pv_settings *settings, const double *scales) {
-  s->plan->settings.eps[0] = settings->eps[0];
+  s->plan->settings = *settings;
   for (int j = 0; j < s->plan->model->n; j++)
     s->plan->tolerances[j] = pv_tolerance_of(settings, s->plan->model, 0, j);
   const double spare = SPARE_WORK - s->earlier_work - s->work;

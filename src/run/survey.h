@@ -9,7 +9,7 @@
 #include "prune/pruner.h"
 
 typedef struct {
-  pv_plan *plan; /* of one level; its tolerances are overwritten */
+  pv_plan *plan; /* of one level; its settings and tolerances are overwritten */
   pv_watch stop; /* if it gives up, the error is PV_STOPPED */
   pv_error *error;
   pv_pruner pruner;
