@@ -4,9 +4,13 @@
 #include "prune/pruner.h"
 #include "prune/single.h"
 
-/* A trial is given up at so many open boxes, prunes or roots, and is not made with more variables.
- * More parts closer roots, and takes longer over each box that stays undecided. */
-enum { MOST_OPEN = 48, MOST_PRUNES = 2048, MOST_ROOTS = 64, MOST_VARIABLES = 24 };
+/* A trial is given up at so many open boxes, and so many prunes for each of those. More parts
+ * closer roots, and takes longer over each box that stays undecided. An iterated map crowds its
+ * roots, and Newton's method takes hold late, so it gets more. */
+enum { MOST_OPEN = 16, MOST_OPEN_FOR_ITERATES = 256, PRUNES_PER_OPEN = 48 };
+
+/* Nor does it keep more roots than this, or serve more variables. */
+enum { MOST_ROOTS = 256, MOST_VARIABLES = 24 };
 
 /* It cuts a side down to this share of its width, or to this share of its magnitude. */
 #define LEAST_SHARE 0x1p-128
@@ -24,6 +28,7 @@ typedef struct {
   pv_plan plan; /* it shares all but its tolerances with the real one */
   pv_pruner pruner;
   pv_boxes roots;
+  size_t most_open;
   pv_interval *sides;
 } trial;
 
@@ -46,8 +51,14 @@ static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
   t->plan.settings.levels = 1;
   t->plan.tolerances = pv_alloc(n, sizeof(pv_tolerance), error);
   const pv_stage_list *list = pv_stages_for(plan->model, &plan->settings);
-  for (int i = 0; i < PV_MAX_STAGES; i++) t->plan.stages[i].used &= is_cheap(list->stages[i]);
   t->plan.relaxed = false;
+  t->most_open = MOST_OPEN;
+  for (int i = 0; i < PV_MAX_STAGES; i++) {
+    t->plan.stages[i].used &= is_cheap(list->stages[i]);
+    if (t->plan.stages[i].used && list->stages[i] == &pv_refute_iterates)
+      t->most_open = MOST_OPEN_FOR_ITERATES;
+  }
+  t->most_open = pv_min_size(t->most_open, pv_plan_batch(plan));
   pv_pruner_init(&t->pruner, &t->plan, &pv_this_kernel, error);
   pv_boxes_reserve(&t->roots, MOST_ROOTS, error);
   return t;
@@ -86,7 +97,8 @@ static bool decide(trial *t, const pv_interval *sides) {
     pv_this_kernel.prune(t->pruner.state, open->records, open->count, &t->pruner.outcome);
     prunes += open->count;
     open->count = 0;
-    if (made[PV_BOUNDARY].count || made[PV_OPEN].count > MOST_OPEN || prunes > MOST_PRUNES ||
+    if (made[PV_BOUNDARY].count || made[PV_OPEN].count > t->most_open ||
+        prunes > PRUNES_PER_OPEN * t->most_open ||
         t->roots.count + made[PV_INNER].count > MOST_ROOTS)
       return false;
     append(&t->roots, &made[PV_INNER]);
@@ -114,16 +126,19 @@ static int narrow_to_roots(const pv_boxes *roots, pv_interval *sides) {
 }
 
 /* A box becomes one inner box at most. So one with several roots is split between them, and its
- * halves come here again. */
+ * halves come here again. If none lie apart, one root was proved several times, and a second trial
+ * on their hull proves it once. */
 static bool visit(const pv_single *box, void *own) {
   trial *t = own;
-  if (!pv_single_is_narrow(box) || !decide(t, box->sides)) return true;
-  if (t->roots.count <= 1) {
-    append(&box->batch->outcome->boxes[PV_INNER], &t->roots);
-    return false;
+  for (int trials = 0; trials < 2 && pv_single_is_narrow(box) && decide(t, box->sides); trials++) {
+    if (t->roots.count <= 1) {
+      append(&box->batch->outcome->boxes[PV_INNER], &t->roots);
+      return false;
+    }
+    const int apart = narrow_to_roots(&t->roots, box->sides);
+    if (apart >= 0) return !pv_single_split(box, apart);
   }
-  const int apart = narrow_to_roots(&t->roots, box->sides);
-  return apart < 0 || !pv_single_split(box, apart);
+  return true;
 }
 
 static void run(pv_batch *b, void *own) { pv_batch_visit(b, ((trial *)own)->sides, visit, own); }

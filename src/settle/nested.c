@@ -5,7 +5,7 @@
 
 /* The form is made if so many shared nodes each build on the one before. With fewer, a few more
  * splits do as well. */
-enum { LEAST_NESTING = 6 };
+enum { LEAST_NESTING = 4 };
 
 /* Each node gets a slope for each variable. More of both serve larger models, at a higher price for
  * each box. */
