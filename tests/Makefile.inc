@@ -11,6 +11,7 @@ UNIT_TESTS = \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
   tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor
 UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck tests/unit/test_relaxation tests/unit/test_spellings
+UNIT_TESTS += tests/unit/test_expansion
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 
@@ -50,7 +51,7 @@ SYSTEM_TESTS += tests/system/test_job_chains.py tests/system/test_toolchains.py 
   tests/system/test_four_ranks.py
 EXTRA_DIST += tests/system/schedulers.py
 
-SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_logic.py tests/system/test_typed_models.py
+SYSTEM_TESTS += tests/system/test_corners.py tests/system/test_easy_models.py tests/system/test_logic.py tests/system/test_typed_models.py
 
 SYSTEM_TESTS += tests/system/test_python_solve.py tests/system/test_sympy.py \
   tests/system/test_default_eps.py

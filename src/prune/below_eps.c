@@ -20,6 +20,7 @@ extern const pv_kernel pv_this_kernel PV_PER_ISA(pv_kernel);
 PV_DECLARE_STAGE(pv_hc4_quick);
 PV_DECLARE_STAGE(pv_refute_iterates);
 PV_DECLARE_STAGE(pv_newton_guiding);
+PV_DECLARE_STAGE(pv_refute_extremes);
 PV_DECLARE_STAGE(pv_prove_precisely);
 PV_DECLARE_STAGE(pv_mark_thick);
 PV_DECLARE_STAGE(pv_bisect_off_centre);
@@ -39,7 +40,8 @@ static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
 
 static bool is_cheap(const pv_stage *stage) {
   return stage == &pv_hc4_quick || stage == &pv_refute_iterates || stage == &pv_newton_guiding ||
-         stage == &pv_prove_precisely || stage == &pv_mark_thick || stage == &pv_bisect_off_centre;
+         stage == &pv_refute_extremes || stage == &pv_prove_precisely || stage == &pv_mark_thick ||
+         stage == &pv_bisect_off_centre;
 }
 
 static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
@@ -79,6 +81,16 @@ static void append(pv_boxes *to, const pv_boxes *more) {
   to->count += more->count;
 }
 
+/* A trial has its own limits. */
+static void forgive_failures(const pv_boxes *open) {
+  for (size_t i = 0; i < open->count; i++) {
+    double *box = pv_boxes_at(open, i);
+    pv_state state = pv_state_of(pv_box_tag(box, open->n, 0));
+    state.history &= ~(uint32_t)PV_FAILURE_BITS;
+    pv_box_set_tag(box, open->n, 0, pv_state_word(state));
+  }
+}
+
 /* True if the box has no solution but in the inner boxes that are then in `roots`. */
 static bool decide(trial *t, const pv_interval *sides) {
   const int n = t->roots.n;
@@ -93,6 +105,7 @@ static bool decide(trial *t, const pv_interval *sides) {
   open->count = 1;
   t->roots.count = 0;
   for (size_t prunes = 0; open->count; append(open, &made[PV_OPEN])) {
+    forgive_failures(open);
     for (int kind = 0; kind < PV_CLASSES; kind++) made[kind].count = 0;
     pv_this_kernel.prune(t->pruner.state, open->records, open->count, &t->pruner.outcome);
     prunes += open->count;
@@ -128,8 +141,9 @@ static int narrow_to_roots(const pv_boxes *roots, pv_interval *sides) {
 /* A box becomes one inner box at most. So one with several roots is split between them, and its
  * halves come here again. If none lie apart, one root was proved several times, and a second trial
  * on their hull proves it once. */
-static bool visit(const pv_single *box, void *own) {
+static bool visit(pv_single *box, void *own) {
   trial *t = own;
+  if (pv_state_is_hopeless(box->state)) return true;
   for (int trials = 0; trials < 2 && pv_single_is_narrow(box) && decide(t, box->sides); trials++) {
     if (t->roots.count <= 1) {
       append(&box->batch->outcome->boxes[PV_INNER], &t->roots);

@@ -110,17 +110,20 @@ static void find_noise(pv_batch *b, bool *noisy) {
   }
 }
 
-static bool conclude(const pv_single *box, void *own) {
+static bool conclude(pv_single *box, void *own) {
   const workspace *w = own;
-  return (!w->noisy[box->column] && !pv_single_is_narrow(box)) || settle(box, w, false, &(int){0});
+  if (pv_state_is_hopeless(box->state) || (!w->noisy[box->column] && !pv_single_is_narrow(box)))
+    return true;
+  box->state.history += PV_ONE_FAILURE;
+  return settle(box, w, false, &(int){0});
 }
 
 /* The later blocks of a chain depend on the one that is stuck, so that is the one to split. */
-static bool follow(const pv_single *box, void *own) {
+static bool follow(pv_single *box, void *own) {
   const workspace *w = own;
   const bool small = w->cascade->most_equations <= SMALL_BLOCK;
   int stuck;
-  if (!small && box->state.depth % SPLITS_BETWEEN_TRIES) return true;
+  if (!small && pv_state_splits(box->state) % SPLITS_BETWEEN_TRIES) return true;
   if (!settle(box, w, small, &stuck)) return false;
   if (stuck < 0 || !small || w->uncertain) return true;
   const pv_splitting how = {.plan = box->batch->plan, .state = box->state};

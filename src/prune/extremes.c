@@ -61,18 +61,18 @@ static bool is_beyond(const pv_single *box, double reach) {
   return false;
 }
 
-static bool visit_at_infinity(const pv_single *box, void *own) {
+static bool visit_at_infinity(pv_single *box, void *own) {
   return !is_beyond(box, PV_HORIZON) ||
          !pv_limits_refute(((workspace *)own)->limits, box->sides, true);
 }
 
-static bool visit(const pv_single *box, void *own) {
+static bool visit(pv_single *box, void *own) {
   const workspace *w = own;
   const bool unbounded = box->batch->plan->unbounded;
   if (!w->extreme[box->column] && !(unbounded && is_beyond(box, PV_LARGE))) return true;
   const bool last = is_beyond(box, PV_HORIZON) || pv_single_is_narrow(box);
   const size_t period = pv_min_size(2 * box->batch->n - 1, MOST_SPLITS_BETWEEN_TRIES);
-  return (!last && (box->state.depth + 1) % period) ||
+  return (!last && (pv_state_splits(box->state) + 1) % period) ||
          !pv_limits_refute(w->limits, box->sides, last);
 }
 

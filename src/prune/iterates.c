@@ -58,7 +58,7 @@ static pv_lanes refute(const pv_batch *b, const workspace *w, size_t column, siz
   return off_zero & bounded & ~(flags.empty | flags.undefined | flags.rough);
 }
 
-static bool stays(const pv_single *box, void *own) {
+static bool stays(pv_single *box, void *own) {
   return !((const workspace *)own)->refuted[box->column];
 }
 

@@ -49,7 +49,7 @@ typedef struct {
   int level;
   union {
     uint32_t proved_blocks; /* of a projection's cell: 24 bits */
-    uint32_t depth;         /* of a box that is searched for roots: its splits, modulo 256 */
+    uint32_t history;       /* of a box that is searched for roots: see below */
   };
   int rest; /* the generations for which shaving is left out: 4 bits */
 } pv_state;
@@ -66,8 +66,21 @@ static inline pv_state pv_state_of(uint64_t word) {
                     {(uint32_t)(word >> 40)},
                     (int)(word >> PV_NEXT_BITS & 0xf)};
 }
+
+/* The lowest four bits of a history count the box's splits, modulo 16. The next four count the
+ * steps in multiple precision that have failed on it, or on the boxes that it was split from. */
+enum { PV_SPLIT_BITS = 0xf, PV_FAILURE_BITS = 0xf0, PV_ONE_FAILURE = 0x10 };
+
+/* After so many it lies in a flood, around a multiple root or along a curve, and gets no more such
+ * steps. More prove worse conditioned roots, and slow every flood. */
+enum { PV_MOST_FAILURES = 10 };
+
+static inline unsigned pv_state_splits(pv_state s) { return s.history & PV_SPLIT_BITS; }
+static inline bool pv_state_is_hopeless(pv_state s) {
+  return (s.history & PV_FAILURE_BITS) >= PV_MOST_FAILURES * PV_ONE_FAILURE;
+}
 static inline pv_state pv_state_deeper(pv_state s) {
-  s.depth = (s.depth + 1) & 0xff;
+  s.history = (s.history & ~(uint32_t)PV_SPLIT_BITS) | ((s.history + 1) & PV_SPLIT_BITS);
   return s;
 }
 

@@ -9,8 +9,9 @@ void pv_batch_visit(pv_batch *b, pv_interval *sides, pv_visitor *visit, void *ow
     const double *from = pool->cells + column;
     for (size_t j = 0; j < n; j++)
       sides[j] = (pv_interval){0.0 - from[2 * j * stride], from[(2 * j + 1) * stride] + 0.0};
-    const uint64_t state = pv_box_word(from, 2 * n * stride);
-    if (!visit(&(pv_single){b, column, sides, pv_state_of(state)}, own)) continue;
+    pv_single box = {b, column, sides, pv_state_of(pv_box_word(from, 2 * n * stride))};
+    if (!visit(&box, own)) continue;
+    const uint64_t state = pv_state_word(box.state);
     b->hints[pool->count] = b->hints[column];
     memmove(b->roles + pool->count * n, b->roles + column * n, n);
     double *to = pool->cells + pool->count++;
@@ -49,7 +50,7 @@ bool pv_single_split(const pv_single *box, int variable) {
   double *record = pv_outcome_next(b->outcome, PV_OPEN);
   for (size_t j = 0; j < b->n; j++)
     record[j] = box->sides[j].lo + 0.0, record[b->n + j] = box->sides[j].hi + 0.0;
-  const pv_splitting how = {
-      .plan = b->plan, .state = pv_state_deeper(box->state), .cut = PV_OFF_CENTRE};
+  pv_splitting how = {.plan = b->plan, .state = pv_state_deeper(box->state), .cut = PV_OFF_CENTRE};
+  how.state.history &= ~(uint32_t)PV_FAILURE_BITS;
   return pv_split_along(&how, variable, b->outcome);
 }

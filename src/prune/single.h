@@ -13,8 +13,8 @@ typedef struct {
   pv_state state;
 } pv_single;
 
-/* Returns whether the box stays in the batch, with the sides that it then has. */
-typedef bool pv_visitor(const pv_single *box, void *own);
+/* Returns whether the box stays in the batch, with the sides and the state that it then has. */
+typedef bool pv_visitor(pv_single *box, void *own);
 
 /* Visits each box. `sides` has room for one. Those that stay keep their hints. */
 void pv_batch_visit(pv_batch *batch, pv_interval *sides, pv_visitor *visit, void *own)
@@ -28,7 +28,8 @@ pv_lanes pv_load_centres(const pv_batch *batch, pv_slot *slots, size_t column, s
 /* Whether no variable is wider than its tolerance, so that it would not be split. */
 bool pv_single_is_narrow(const pv_single *box) PV_PER_ISA(pv_single_is_narrow);
 
-/* Adds its halves to the open boxes, whatever the tolerance. False if that side has none. */
+/* Adds its halves to the open boxes, whatever the tolerance, and with no failures counted. False if
+ * that side has none. */
 bool pv_single_split(const pv_single *box, int variable) PV_PER_ISA(pv_single_split);
 
 #endif

@@ -1,6 +1,7 @@
 #include "settle/reasons.h"
 
 #include "base/alloc.h"
+#include "interval/precise.h"
 #include "model/logic.h"
 #include "settle/block_newton.h"
 
@@ -65,37 +66,51 @@ static survey survey_constraints(pv_examiner *x) {
   return s;
 }
 
-/* A step that finds no zero has seen what doubles could not. */
-static pv_reason examine_jacobian(pv_examiner *x) {
-  pv_reason reason = PV_LOST_PRECISION;
-  if (!x->has_blocks || !pv_block_newton_start(&x->newton, BITS, x->box)) return PV_UNEXPLAINED;
-  for (int b = 0; b < x->cascade.form.block_count; b++) {
-    const pv_block_step step = pv_block_newton_step(&x->newton, pv_cascade_block(&x->cascade, b));
-    if (step == PV_NO_ZERO) return PV_LOST_PRECISION;
-    if (step == PV_NO_STEP) reason = PV_SINGULAR;
+static bool is_on_face(const pv_examiner *x) {
+  bool on_face = false;
+  for (int j = 0; j < x->model->n; j++) {
+    const pv_variable *v = &x->model->variables[j];
+    on_face |= !v->integer && !v->periodic && !pv_variable_is_fixed(v) &&
+               (x->box[j].lo <= v->domain.lo || x->box[j].hi >= v->domain.hi);
   }
-  return reason;
+  return on_face;
+}
+
+/* Narrows the box by a Newton step on each block. A step that finds no zero has seen what doubles
+ * could not. */
+static pv_block_step narrow(pv_examiner *x) {
+  pv_block_step worst = PV_ENCLOSED;
+  for (int b = 0; b < x->cascade.form.block_count; b++) {
+    const pv_subsystem block = pv_cascade_block(&x->cascade, b);
+    const pv_block_step step = pv_block_newton_step(&x->newton, block);
+    if (step == PV_NO_ZERO) return step;
+    if (step == PV_NO_STEP) worst = step;
+    for (int k = 0; k < block.count && step != PV_NO_STEP; k++) {
+      mpfi_ptr side = pv_value_of_variable(&x->newton.values, block.variables[k]);
+      if (!pv_precise_meet(side, x->newton.images[k])) return PV_NO_ZERO;
+      x->box[block.variables[k]] = pv_precise_enclose(side);
+    }
+  }
+  return worst;
 }
 
 pv_reason pv_examine(pv_examiner *x, const double *hull) {
   const pv_model *model = x->model;
-  bool on_face = false;
   for (int j = 0; j < model->n; j++) {
-    const pv_variable *v = &model->variables[j];
-    const pv_interval side = x->box[j] = (pv_interval){hull[j], hull[model->n + j]};
-    if (isinf(side.lo) || isinf(side.hi)) return PV_AT_INFINITY;
-    on_face |= !v->integer && !v->periodic && !pv_variable_is_fixed(v) &&
-               (side.lo <= v->domain.lo || side.hi >= v->domain.hi);
+    x->box[j] = (pv_interval){hull[j], hull[model->n + j]};
+    if (isinf(x->box[j].lo) || isinf(x->box[j].hi)) return PV_AT_INFINITY;
   }
   if (pv_model_is_uncertain(model)) return PV_UNCERTAIN_CONSTANT;
   if (!pv_values_start(&x->values, BITS, x->box)) return PV_UNEXPLAINED;
-  const survey s = survey_constraints(x);
-  if (s.regularity < PV_DEFINED) return PV_UNDEFINED;
+  const pv_regularity regularity = survey_constraints(x).regularity;
+  if (regularity < PV_DEFINED) return PV_UNDEFINED;
   if (x->overdetermined) return PV_OVERDETERMINED;
-  if (s.regularity < PV_SMOOTH) return PV_NOT_SMOOTH;
-  const pv_reason reason = examine_jacobian(x);
-  return reason == PV_SINGULAR ? reason
-         : on_face             ? PV_ON_FACE
-         : s.on_border         ? PV_ON_BORDER
-                               : reason;
+  if (regularity < PV_SMOOTH) return PV_NOT_SMOOTH;
+  const bool steps = x->has_blocks && pv_block_newton_start(&x->newton, BITS, x->box);
+  const pv_block_step step = steps ? narrow(x) : PV_ENCLOSED;
+  if (step != PV_ENCLOSED) return step == PV_NO_STEP ? PV_SINGULAR : PV_LOST_PRECISION;
+  if (is_on_face(x)) return PV_ON_FACE;
+  if (pv_values_start(&x->values, BITS, x->box) && survey_constraints(x).on_border)
+    return PV_ON_BORDER;
+  return steps ? PV_LOST_PRECISION : PV_UNEXPLAINED;
 }

@@ -2,7 +2,9 @@
  * itself with the root's coordinates written in. */
 #include <math.h>
 
+#include "model/redundant.h"
 #include "planted.h"
+#include "settle/limits.h"
 #include "syntax/read.h"
 
 /* Each @ stands for an operand. */
@@ -118,6 +120,192 @@ static void a_planted_root_is_never_lost(void **state) {
   assert_true(proved > trials / 8);
 }
 
+/* The kinds of system that have stages of their own. Each writes a model around a root. */
+
+enum { LONGEST_CHAIN = 30 };
+
+typedef struct {
+  char of[MOST_VARIABLES][100];
+} operands;
+
+static void add_with(text *t, const text *pattern, const operands *names) {
+  for (const char *at = pattern->text; *at; at++)
+    if (*at < 'A' || *at >= 'A' + MOST_VARIABLES)
+      add(t, "%c", *at);
+    else
+      add(t, "(%s)", names->of[*at - 'A']);
+}
+
+static void declare(text *source, int n, double *root, bool on_faces) {
+  add(source, "Variables\n");
+  for (int j = 0; j < n; j++) {
+    root[j] = random_coordinate();
+    add(source, "x%d in [%.20g, %.20g];\n", j,
+        root[j] - (on_faces && random_below(2) ? 0 : random_between(0.1, 1)),
+        root[j] + random_between(0.1, 1));
+  }
+  add(source, "Constraints\n");
+}
+
+/* Left less right of an equation that tends to be regular in variable i. */
+static text residual_for(int n, int i, const double *root) {
+  text pattern = pattern_defined_at(n, root), residual = {0};
+  add(&pattern, " + 2*%c", 'A' + i);
+  add_instance(&residual, &pattern, NULL);
+  add(&residual, " - (");
+  add_instance(&residual, &pattern, root);
+  add(&residual, ")");
+  return residual;
+}
+
+static void on_faces(text *source, double *root) {
+  declare(source, 3, root, true);
+  add(source, "(x0 - %.20g)*(0.3 + x1^2) = 0;\n", root[0]);
+  add(source, "x1 - %.20g = (x0 - %.20g)*sin(x2)/7;\n", root[1], root[0]);
+  add(source, "%s = 0;\n", residual_for(3, 2, root).text);
+}
+
+static void of_mixed_scales(text *source, double *root) {
+  double point[2];
+  operands names;
+  add(source, "Variables\n");
+  for (int j = 0; j < 2; j++) {
+    const int exponent = (int)random_below(160) - 80;
+    root[j] = ldexp(point[j] = random_coordinate(), exponent);
+    add(source, "x%d in [%.20g, %.20g];\n", j, ldexp(point[j] - 0.3, exponent),
+        ldexp(point[j] + 0.4, exponent));
+    (void)snprintf(names.of[j], sizeof names.of[j], "x%d/2^(%d)", j, exponent);
+  }
+  add(source, "Constraints\n");
+  for (int i = 0; i < 2; i++) {
+    text pattern = pattern_defined_at(2, point);
+    add(&pattern, " + 2*%c", 'A' + i);
+    add_with(source, &pattern, &names);
+    add(source, " = ");
+    add_instance(source, &pattern, point);
+    add(source, ";\n");
+  }
+}
+
+static void close_to_another(text *source, double *root) {
+  declare(source, 2, root, false);
+  add(source, "a = %.20g; b = a + 0.7^%d; x0^2 - (a + b)*x0 + a*b = 0;\n", root[0],
+      45 + (int)random_below(25));
+  add(source, "%s = 0;\n", residual_for(2, 1, root).text);
+}
+
+static void in_a_chain(text *source, double *root) {
+  declare(source, LONGEST_CHAIN, root, false);
+  add(source, "x0 = %.20g;\n", root[0]);
+  for (int j = 1; j < LONGEST_CHAIN; j++) {
+    operands names;
+    (void)snprintf(names.of[0], sizeof names.of[0], "x%d", j - 1);
+    (void)snprintf(names.of[1], sizeof names.of[1], "x%d", j);
+    text pattern = {0};
+    add(&pattern, "3*B + sin(A*B)/4 + ");
+    if (j % 10)
+      add(&pattern, "A*(1 - A)");
+    else
+      add(&pattern, "%s", pattern_defined_at(2, root + j - 1).text);
+    add_with(source, &pattern, &names);
+    add(source, " = ");
+    add_instance(source, &pattern, root + j - 1);
+    add(source, ";\n");
+  }
+}
+
+/* The steps take u from x0, and c from its value at the root. */
+static void of_an_iterated_map(text *source, double *root) {
+  static const char *const steps[] = {"3.7*A*(1 - A)/(1 + A^2)",     "A*exp(1 - A^2) - B/3",
+                                      "abs(A - 0.3)*cos(A + B)",     "floor(4*A)/5 - A*sin(B)",
+                                      "sqrt(A^2 + 0.1) - min(A, B)", "tan(2*sin(A))/9 + A"};
+  declare(source, 2, root, false);
+  add(source, "u0 = x0 + 0.01; c0 = %.20g + 0.01;\n", root[0]);
+  for (int k = 0; k < 6; k++) {
+    text step = {0};
+    add(&step, "%s", steps[random_below(PV_COUNT(steps))]);
+    for (const char *letter = "uc"; *letter; letter++) {
+      operands names = {{"", "x1"}};
+      (void)snprintf(names.of[0], sizeof names.of[0], "%c%d", *letter, k);
+      if (*letter == 'c') (void)snprintf(names.of[1], sizeof names.of[1], "%.20g", root[1]);
+      add(source, "%c%d = ", *letter, k + 1);
+      add_with(source, &step, &names);
+      add(source, ";\n");
+    }
+  }
+  add(source, "u6 - c6 = x0 - %.20g; 3*x1 + x0 = %.20g;\n", root[0], 3 * root[1] + root[0]);
+}
+
+static void in_a_thick_set(text *source, double *root) {
+  declare(source, 2, root, false);
+  for (int i = 0; i < 2; i++)
+    add(source, "%s = [-1, 2]/%d;\n", residual_for(2, i, root).text, 1 << random_below(16));
+}
+
+static void with_a_redundant_equation(text *source, double *root) {
+  declare(source, 2, root, false);
+  const text first = residual_for(2, 0, root), second = residual_for(2, 1, root);
+  add(source, "%s = 0; 0.3*(%s) = pi*(%s); %s = 0;\n", first.text, second.text, first.text,
+      second.text);
+}
+
+static void (*const kinds[])(text *, double *) = {
+    on_faces,           of_mixed_scales, close_to_another,         in_a_chain,
+    of_an_iterated_map, in_a_thick_set,  with_a_redundant_equation};
+
+static void a_root_of_each_kind_is_never_lost_and_often_proved(void **state) {
+  (void)state;
+  const size_t trials = scaled(40);
+  for (size_t kind = 0; kind < PV_COUNT(kinds); kind++) {
+    size_t proved = 0;
+    for (size_t trial = 0; trial < trials; trial++) {
+      double root[LONGEST_CHAIN];
+      text source = {0};
+      kinds[kind](&source, root);
+      pv_model *model = model_of("%send\n", source.text);
+      const pv_settings settings = settings_for(2 * trial + 2);
+      assert_true(pv_model_adapt(model, &settings, &(pv_error){0}));
+      const descent first = descend(model, settings, pv_kernel_find(PV_KERNEL_AUTO), root);
+      for (const pv_kernel *const *kernel = test_kernels(); *kernel && trial % 8 == 0; kernel++)
+        if (descend(model, settings, *kernel, root).fingerprint != first.fingerprint)
+          fail_msg("the %s kernel differs on\n%s", (*kernel)->name, model->source);
+      proved += first.proved;
+      pv_model_free(model);
+    }
+    if (proved <= trials / 3) fail_msg("kind %zu: %zu of %zu are proved", kind, proved, trials);
+  }
+}
+
+/* The root is at the end of a side that runs to infinity, or beside 0, where many patterns have a
+ * pole. Moved far beyond the root, such a box mostly has none. */
+static void a_root_far_out_or_beside_a_pole_is_never_refuted(void **state) {
+  (void)state;
+  size_t refuted = 0;
+  const size_t trials = scaled(1500);
+  for (size_t trial = 0; trial < trials; trial++) {
+    double root[2];
+    pv_interval box[2], beyond[2];
+    for (int j = 0; j < 2; j++) {
+      const bool far = j ? random_below(2) : trial % 2;
+      const double size = ldexp(8 + (double)random_below(8),
+                                far ? (int)random_below(12) : -4 - (int)random_below(12));
+      const double sign = random_below(3) ? 1 : -1, end = far ? sign * INFINITY : 0;
+      root[j] = sign * size;
+      box[j] = (pv_interval){fmin(root[j], end), fmax(root[j], end)};
+      beyond[j] = (pv_interval){ldexp(box[j].lo, far ? 40 : -40), ldexp(box[j].hi, far ? 40 : -40)};
+    }
+    pv_model *model =
+        model_of("Variables x0; x1; Constraints %s = 0; end", residual_for(2, 0, root).text);
+    pv_limits *limits = pv_limits_new(model, &(pv_error){0});
+    if (pv_limits_refute(limits, box, trial % 8 < 2))
+      fail_msg("(%g, %g) is lost in\n%s", root[0], root[1], model->source);
+    refuted += pv_limits_refute(limits, beyond, false);
+    pv_limits_free(limits);
+    pv_model_free(model);
+  }
+  assert_true(refuted > trials / 2);
+}
+
 static void a_printed_model_reads_back_to_the_same_boxes(void **state) {
   (void)state;
   const pv_kernel *kernel = pv_kernel_find(PV_KERNEL_AUTO);
@@ -184,9 +372,12 @@ static void derivatives_hold_the_difference_quotients(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(every_model_and_program_is_valid),
-                                     cmocka_unit_test(a_planted_root_is_never_lost),
-                                     cmocka_unit_test(a_printed_model_reads_back_to_the_same_boxes),
-                                     cmocka_unit_test(derivatives_hold_the_difference_quotients)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(every_model_and_program_is_valid),
+      cmocka_unit_test(a_planted_root_is_never_lost),
+      cmocka_unit_test(a_root_of_each_kind_is_never_lost_and_often_proved),
+      cmocka_unit_test(a_root_far_out_or_beside_a_pole_is_never_refuted),
+      cmocka_unit_test(a_printed_model_reads_back_to_the_same_boxes),
+      cmocka_unit_test(derivatives_hold_the_difference_quotients)};
   return cmocka_run_group_tests(tests, NULL, NULL) != 0;
 }

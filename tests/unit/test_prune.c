@@ -121,7 +121,7 @@ static void only_what_is_certain_is_proved(void **state) {
   expect("Variables x in [-2,2]; Constraints x^2 = 2; end", PV_OPEN, 2);     /* two roots to part */
   expect("Variables x in [-2,2]; Constraints x^2 = 0; end", PV_BOUNDARY, 1); /* singular */
   expect("Variables x in [-2,2]; Constraints x + 0*sqrt(x - 1e-400) = 0; end", PV_BOUNDARY,
-         1); /* undefined at 0 */
+         0); /* undefined at 0, as MPFI sees */
   expect("Variables x in [0,1]; y in [0,3]; Constraints y = x + 1; y - x <= 1.5; end", PV_BOUNDARY,
          1); /* fails at a corner */
   expect("// @project x\nVariables x in [0,1]; y in [0,3]; Constraints y = x + 1; y <= 2.5; end",
