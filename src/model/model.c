@@ -122,9 +122,6 @@ int pv_model_candidates(const pv_model *model, bool exactly, int *candidates) {
 }
 
 bool pv_model_unknowns(const pv_model *model, int *unknowns) {
-  for (const pv_constraint *c = model->constraints;
-       c != model->constraints + model->constraint_count; c++)
-    if (c->relation != PV_AT_MOST && c->guard != PV_NO_NODE) return false;
   return pv_model_has_roots(model) && pv_model_candidates(model, false, unknowns) == model->e;
 }
 

@@ -155,7 +155,7 @@ bool pv_model_is_unbounded(const pv_model *model);
  * double counts as fixed. */
 int pv_model_candidates(const pv_model *model, bool exactly, int *candidates);
 
-/* The same for a square system. False unless it is one, with no condition among its equations. */
+/* The same for a square system. False unless it is one. */
 bool pv_model_unknowns(const pv_model *model, int *unknowns);
 
 /* Whether some equation has an interval as a constant. */

@@ -138,9 +138,10 @@ static bool expand_leaf(pv_algebra *s, pv_polynomial *p, const pv_node *node) {
     mpq_clear(number);
     return read;
   }
-  const double value = node->kind == PV_NODE_INTEGER                 ? node->value.lo
-                       : node->kind == PV_NODE_VARIABLE && s->values ? s->values[node->variable]
-                                                                     : NAN;
+  const double value = node->kind == PV_NODE_INTEGER ? node->value.lo
+                       : node->kind == PV_NODE_VARIABLE && s->known.values
+                           ? s->known.values[node->variable]
+                           : NAN;
   if (isfinite(value)) append_double(s, p, 0, value);
   return isfinite(value);
 }
@@ -188,7 +189,7 @@ static pv_interval number_at(pv_algebra *s, int node, int depth) {
 
 /* A function of numbers is exact if its enclosure is a point, as that of sin 0 is. */
 static bool expand_function(pv_algebra *s, pv_polynomial *p, const pv_node *node, int depth) {
-  if (node->varying && !s->values) return false;
+  if (node->varying && !s->known.values) return false;
   const pv_interval a = number_at(s, node->a, depth);
   const pv_interval b = node->b == PV_NO_NODE ? a : number_at(s, node->b, depth);
   pv_interval z;
@@ -197,8 +198,17 @@ static bool expand_function(pv_algebra *s, pv_polynomial *p, const pv_node *node
   return exact;
 }
 
+/* An opaque node is a number if its enclosure is a point. What is below it may be undefined. */
+static bool expand_opaque(pv_algebra *s, pv_polynomial *p, const pv_node *node) {
+  if (!s->known.enclosures) return false;
+  const pv_interval z = pv_precise_enclose(s->known.enclosures[node - s->dag->nodes]);
+  if (z.lo == z.hi) append_double(s, p, 0, z.lo);
+  return z.lo == z.hi;
+}
+
 static bool expand_term(pv_algebra *s, pv_polynomial *p, const pv_node *node, int depth) {
   if (node->kind != PV_NODE_OPERATION) return expand_leaf(s, p, node);
+  if (pv_is_opaque(node)) return expand_opaque(s, p, node);
   if (node->op == PV_MUL || node->op == PV_DIV) return expand_product(s, p, node, depth);
   if (node->op == PV_SQR || node->op == PV_POWI) return expand_power(s, p, node, depth);
   return expand_function(s, p, node, depth);

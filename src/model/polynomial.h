@@ -22,10 +22,17 @@ typedef struct {
   size_t count, capacity;
 } pv_polynomial;
 
+/* What is put into an expression. Its polynomial then equals it on that part of a box. */
+typedef struct {
+  const double *values; /* NULL; or for each variable its value, or NaN if it stays unknown */
+  mpfi_t
+      *enclosures; /* NULL; or of the nodes on the box, to tell which case of a condition holds */
+} pv_knowledge;
+
 typedef struct {
   const pv_dag *dag;
-  const double *values; /* NULL; or for each variable its value, or NaN if it stays unknown */
-  long budget;          /* of work; once it is spent, each node is an atom */
+  pv_knowledge known;
+  long budget; /* of work; once it is spent, each node is an atom */
   pv_error *error;
 } pv_algebra;
 

@@ -2,7 +2,6 @@
 
 #include "base/alloc.h"
 #include "base/hash.h"
-#include "model/polynomial.h"
 #include "model/walk.h"
 
 /* The work of the algebra, in about 50 ns each: for one equation at most, and for all of them, to
@@ -53,7 +52,7 @@ static bool reduces_to_zero(echelon *e, pv_algebra *algebra, int row) {
   return pv_ok(algebra->error);
 }
 
-int pv_mark_redundant(const pv_dag *dag, const int *residuals, int count, const double *values,
+int pv_mark_redundant(const pv_dag *dag, const int *residuals, int count, pv_knowledge known,
                       bool *redundant, pv_error *error) {
   echelon e = {.rows = pv_alloc((size_t)count, sizeof(pv_polynomial), error)};
   long spare = WORK_FOR_ALL;
@@ -63,7 +62,7 @@ int pv_mark_redundant(const pv_dag *dag, const int *residuals, int count, const 
     spare += WORK_PER_EQUATION;
     if (!e.rows || spare <= 0) continue;
     const long granted = spare < WORK_FOR_ONE ? spare : WORK_FOR_ONE;
-    pv_algebra algebra = {dag, values, granted, error};
+    pv_algebra algebra = {dag, known, granted, error};
     e.rows[i] = pv_polynomial_of(&algebra, residuals[i]);
     found += redundant[i] = reduces_to_zero(&e, &algebra, i);
     spare -= granted - algebra.budget;
@@ -130,9 +129,9 @@ bool pv_model_drop_redundant(pv_model *model, pv_error *error) {
     if (is_plain_equation(c))
       residuals[count++] = pv_dag_binary(&model->dag, PV_SUB, c.left, c.right);
   }
-  const int found = residuals && redundant
-                        ? pv_mark_redundant(&model->dag, residuals, count, NULL, redundant, error)
-                        : 0;
+  const int found = residuals && redundant ? pv_mark_redundant(&model->dag, residuals, count,
+                                                               (pv_knowledge){0}, redundant, error)
+                                           : 0;
   pv_walk walk = {0};
   if (found && pv_walk_init(&walk, &model->dag, error) &&
       (model->redundant = pv_alloc((size_t)found, sizeof(int), error))) {

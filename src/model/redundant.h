@@ -2,12 +2,13 @@
 #ifndef PV_MODEL_REDUNDANT_H
 #define PV_MODEL_REDUNDANT_H
 
+#include "model/polynomial.h"
 #include "model/settings.h"
 
 /* Marks residuals that are sums of constant multiples of the earlier, unmarked ones, wherever all
- * are defined; the empty sum counts. Returns how many. `values` is NULL, or has for each variable a
- * value that is put in for it, or NaN. The effort is limited, so some may go unmarked. */
-int pv_mark_redundant(const pv_dag *dag, const int *residuals, int count, const double *values,
+ * are defined; the empty sum counts. Returns how many. The effort is limited, so some may go
+ * unmarked. */
+int pv_mark_redundant(const pv_dag *dag, const int *residuals, int count, pv_knowledge known,
                       bool *redundant, pv_error *error);
 
 /* Takes the redundant equations out of a model, lists them in it, and adds a warning. The solutions

@@ -58,8 +58,7 @@ static pv_regularity compute(const pv_block_newton *s, size_t first, size_t end)
   return pv_values_compute(&s->values, s->cascade->nodes + first, end - first);
 }
 
-/* Returns what is certain of all equations of a block, whatever is of their branches. */
-static pv_regularity compute_residuals(const pv_block_newton *s, int block) {
+pv_regularity pv_block_newton_evaluate(const pv_block_newton *s, int block) {
   const pv_subsystem whole = pv_cascade_block(s->cascade, block);
   compute(s, s->cascade->spans[block].first, s->cascade->spans[block].partials);
   pv_regularity least = PV_SMOOTH;
@@ -169,14 +168,14 @@ static pv_block_step step_from_centre(const pv_block_newton *s, pv_subsystem sys
     mpfi_sub(s->offsets[k], s->regions[k], x);
   }
   const pv_block_step step =
-      compute_residuals(s, system.block) >= PV_DEFINED ? sweep(s, system) : PV_NO_STEP;
+      pv_block_newton_evaluate(s, system.block) >= PV_DEFINED ? sweep(s, system) : PV_NO_STEP;
   for (int k = 0; k < system.count; k++) mpfi_set(unknown(s, system, k), s->regions[k]);
   return step;
 }
 
 pv_block_step pv_block_newton_step(pv_block_newton *s, pv_subsystem system) {
   const pv_node_span span = s->cascade->spans[system.block];
-  const pv_regularity regularity = compute_residuals(s, system.block);
+  const pv_regularity regularity = pv_block_newton_evaluate(s, system.block);
   bool bounded = true;
   for (int k = 0; k < system.count; k++) {
     if (regularity == PV_NOWHERE || !mpfi_has_zero(residual(s, system, k))) return PV_NO_ZERO;

@@ -26,6 +26,9 @@ void pv_block_newton_clear(pv_block_newton *newton);
 /* As pv_values_start. */
 bool pv_block_newton_start(pv_block_newton *newton, int bits, const pv_interval *box);
 
+/* Encloses a block's equations. Returns what is certain of them, whatever is of their branches. */
+pv_regularity pv_block_newton_evaluate(const pv_block_newton *newton, int block);
+
 /* What a step shows of the region that the subsystem's variables have, for every value of the other
  * variables and of the constants. */
 typedef enum {

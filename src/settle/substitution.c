@@ -205,7 +205,8 @@ static double guess_at(mpfi_srcptr x, pv_interval limits, bool only_faces) {
 
 /* Put in, the guesses must make as many equations redundant as they remove unknowns, and the other
  * equations must have a zero in the region. With the guesses that is a zero of the block in the
- * region, where there is only one. So the guesses are right. */
+ * region, where there is only one. So the guesses are right. The equations are smooth there, so
+ * each condition keeps the case that it has at the root. */
 static bool confirm_guesses(pv_substitution *s, pv_subsystem block) {
   const pv_model *model = s->cascade->model;
   int *residuals = s->lists, *equations = residuals + block.count,
@@ -217,8 +218,9 @@ static bool confirm_guesses(pv_substitution *s, pv_subsystem block) {
     s->pieces[rest.count] = pv_precise_enclose(unknown(s, block, k));
     variables[rest.count++] = block.variables[k];
   }
-  if (rest.count == block.count ||
-      pv_mark_redundant(&model->dag, residuals, block.count, s->exact, s->redundant,
+  if (rest.count == block.count || pv_block_newton_evaluate(&s->newton, block.block) < PV_DEFINED ||
+      pv_mark_redundant(&model->dag, residuals, block.count,
+                        (pv_knowledge){s->exact, s->newton.values.nodes.of}, s->redundant,
                         &(pv_error){0}) != block.count - rest.count)
     return false;
   for (int k = 0; k < block.count; k++) {

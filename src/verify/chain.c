@@ -43,8 +43,9 @@ static pv_verdict prove_on_flat_sides(pv_square *b, pv_workspace *w, const int *
   for (int k = 0; remaining && k < tier->count; k++)
     if (isnan(flat[unknowns[k]])) remaining[count++] = unknowns[k];
   pv_verdict verdict = PV_UNSURE;
-  if (pv_ok(w->error) && pv_mark_redundant(w->dag, tier->residuals, tier->count, flat, redundant,
-                                           w->error) == tier->count - count) {
+  if (pv_ok(w->error) && pv_evaluate_residuals(w, tier) >= PV_DEFINED &&
+      pv_mark_redundant(w->dag, tier->residuals, tier->count, (pv_knowledge){flat, w->of},
+                        redundant, w->error) == tier->count - count) {
     leave_out(&rest, tier, redundant);
     pv_square_solve_for(b, w, &rest, remaining);
     verdict = !count                       ? PV_PROVED

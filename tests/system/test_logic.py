@@ -276,6 +276,15 @@ def test_each_root_is_proved_once(name, mode):
     assert covered(roots, "out.h5", ["paving/inner"]).all()
 
 
+def test_a_complementarity_problem_is_proved_on_the_faces_of_its_domain():
+    result = solve("x[6] in [0, 9]; w[6] in [0, 9]",
+                   "for i=1:6; w(i) = 3*x(i) + sum(j=1:6, x(j))/4 + (-1)^i*i; "
+                   "x(i) = 0 or w(i) = 0; end")
+    assert (result["inner"], result["boundary"]) == (1, 0)
+    root = [2 / 15, 0, 0.8, 0, 22 / 15, 0, 0, 2.6, 0, 4.6, 0, 6.6]
+    assert covered([root], "out.h5", ["paving/inner"]).all()
+
+
 def random_choice(random, levels):
     """A condition in x that needs an equation, and the tenths at which it holds."""
     if levels:
