@@ -69,7 +69,40 @@ static text pattern_defined_at(int n, const double *point) {
   }
 }
 
+/* A relation that holds at the root. */
+static void add_relation(text *t, int n, const double *root, int turn, bool equation) {
+  text pattern = pattern_defined_at(n, root);
+  if (random_below(2)) add(&pattern, " + 2*%c", 'A' + turn % n);
+  add_instance(t, &pattern, NULL);
+  add(t, equation ? " = " : random_below(4) ? " <= 0.5 + " : " <= ");
+  add_instance(t, &pattern, root);
+}
+
+/* One that may fail there, or be undefined. */
+static void add_decoy(text *t, int n, bool equation) {
+  text pattern = {0};
+  add_pattern(&pattern, n, 1 + (int)random_below(2));
+  add_instance(t, &pattern, NULL);
+  add(t, " %s %g", equation ? "=" : "<=", random_coordinate());
+}
+
+/* A condition that holds at the root: ! stands for such a relation, and ? for a decoy. $ stands for
+ * a decoy that is always an inequality. */
+static void add_condition(text *t, int n, const double *root, int turn, bool equation) {
+  static const char *const shapes[] = {"! or ?", "? or ? or !", "(? and $) or !",
+                                       "atleast(2, ?, !, $, !)", "not (not (!) and ($ or $))"};
+  for (const char *at = shapes[random_below(PV_COUNT(shapes))]; *at; at++) {
+    if (*at == '!')
+      add_relation(t, n, root, turn, equation);
+    else if (*at == '?' || *at == '$')
+      add_decoy(t, n, equation && *at == '?');
+    else
+      add(t, "%c", *at);
+  }
+}
+
 static pv_model *plant(double *root) {
+  const bool logical = random_below(4) == 0;
   const int n = 1 + (int)random_below(MOST_VARIABLES);
   const int e = random_below(3) ? n : (int)random_below((uint64_t)n + 2);
   text source = {0};
@@ -84,11 +117,7 @@ static pv_model *plant(double *root) {
   }
   add(&source, "Constraints\n");
   for (int i = 0, count = e + (int)random_below(3); i < count; i++) {
-    text pattern = pattern_defined_at(n, root);
-    if (random_below(2)) add(&pattern, " + 2*%c", 'A' + i % n);
-    add_instance(&source, &pattern, NULL);
-    add(&source, i < e ? " = " : random_below(4) ? " <= 0.5 + " : " <= ");
-    add_instance(&source, &pattern, root);
+    (logical && random_below(2) ? add_condition : add_relation)(&source, n, root, i, i < e);
     add(&source, ";\n");
   }
   return model_of("%send\n", source.text);
