@@ -72,14 +72,15 @@ static pv_answer locate_both(pv_location *found, pv_cover *c, const pv_sets *set
              : PV_UNKNOWN;
 }
 
-/* While the answer is open, each solution at the points becomes a seed. So it has a set, which the
- * searches try to join to the others, or to part from them. */
+/* If the answer is open, or a solution at the points is in no set, each of those becomes a seed. So
+ * it has a set, which the searches try to join to the others, or to part from them. */
 static bool sow(pv_cover *c, pv_sets *sets, const pv_point *points) {
   pv_location found[2] = {0};
   const pv_answer first = locate_both(found, c, sets, points);
   const size_t counts[] = {found[0].choices.count, found[1].choices.count};
-  if (pv_ok(c->error) && counts[0] && counts[1] &&
-      (first == PV_UNKNOWN || counts[0] + counts[1] > 2)) {
+  bool wanted = first == PV_UNKNOWN || counts[0] > 1 || counts[1] > 1;
+  for (size_t i = 0; i < 2; i++) wanted |= counts[i] && !pv_piece_at(&found[i].choices, 0)->inner;
+  if (pv_ok(c->error) && wanted) {
     for (size_t i = 0; i < 2 && c->world.rank == 0; i++)
       for (size_t k = 0; k < counts[i]; k++) {
         pv_piece *seed = pv_pieces_add(&c->pieces, pv_piece_at(&found[i].choices, k), c->error);

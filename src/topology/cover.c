@@ -10,6 +10,10 @@ enum { OUTLINE = 256, OUTLINE_KEYS = OUTLINE + 1 };
 /* Beside a piece and its share of the index: two parents, its label and its place in a flood. */
 enum { EXTRA_BYTES = 24 };
 
+/* A cover of up to so many pieces gets this extra budget, which is about a second or two. */
+#define SMALL_COVER 1e5
+#define EXTRA_BUDGET 1e6
+
 bool pv_cover_agree(pv_cover *c) {
   for (int i = 0; c->provers && i < c->threads; i++)
     if (pv_ok(c->error) && !pv_ok(&c->provers[i].error)) *c->error = c->provers[i].error;
@@ -19,6 +23,10 @@ bool pv_cover_agree(pv_cover *c) {
 uint64_t pv_cover_total(const pv_cover *c, uint64_t count) {
   pv_world_sum(&c->world, &count, 1);
   return count;
+}
+
+double pv_cover_extra_budget(const pv_cover *c) {
+  return EXTRA_BUDGET * SMALL_COVER / fmax(SMALL_COVER, (double)pv_cover_total(c, c->pieces.count));
 }
 
 double pv_cover_bytes(const pv_cover *c, double pieces) {

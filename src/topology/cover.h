@@ -51,6 +51,10 @@ bool pv_cover_agree(pv_cover *cover);
 
 uint64_t pv_cover_total(const pv_cover *cover, uint64_t count);
 
+/* The pieces that a further search may go through at an effort of 1, beside any share of the cover.
+ * It falls as the cover grows, so that a large paving takes about as long as it took to make. */
+double pv_cover_extra_budget(const pv_cover *cover);
+
 /* The rest are not collective. */
 
 /* The bytes that a rank needs for so many pieces. */

@@ -11,9 +11,7 @@
  * than was needed. */
 enum { STEPS = 3 };
 
-/* At an effort of 1 the rounds may go through so many pieces, of which a step counts as several.
- * More close wider gaps, and take longer where sets cannot be joined. */
-#define BUDGET 1e6
+/* A step costs the budget as much as so many pieces of a round. */
 enum { STEP_COST = 4 };
 
 /* Sets most likely meet in a singularity, or not at all, once the rounds that have changed nothing
@@ -145,7 +143,7 @@ static void run_rounds(mender *m, pv_sets *sets, double budget) {
 }
 
 bool pv_mend(pv_cover *c, pv_sets *sets, double effort) {
-  const double budget = effort * BUDGET;
+  const double budget = effort * pv_cover_extra_budget(c);
   if (!pv_sets_in_doubt(sets) || (double)pv_cover_total(c, c->pieces.count) > budget) return true;
   mender m = {c, .searched = pv_no_pieces(c->space->n)};
   if (equip(&m)) run_rounds(&m, sets, budget);

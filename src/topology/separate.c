@@ -8,11 +8,10 @@
 #include "topology/partition.h"
 
 /* At an effort of 1 the rounds may go through this share of the pieces, and so many more; or the
- * last number, where more than fragments are in doubt. More gives a sharper bound, and takes longer
- * where sets cannot be parted. A half counts as the given share of a piece. */
+ * cover's extra budget, where more than fragments are in doubt. More gives a sharper bound, and
+ * takes longer where sets cannot be parted. A half counts as the given share of a piece. */
 #define BUDGET_SHARE 0.25
 #define LEAST_BUDGET 5e4
-#define DOUBT_BUDGET 1e6
 #define HALF_COST 0.5
 
 /* A set is worth separating from so many boxes on, even if it is a fragment. Fewer find smaller
@@ -26,11 +25,13 @@ enum { HALVINGS = 3, PASSES = 2 };
 /* Sets that no round has parted by then most likely meet in a point. */
 enum { MOST_ROUNDS = 64 };
 
-/* The region that is kept around the smaller sets is one that the budget can go through so often,
- * and at an effort of 1 has at most so many pieces for each of their boxes. More rounds part sets
- * that are closer, and a larger region those with longer tails. */
+/* The region that is kept around the smaller sets is one that the budget can go through so often.
+ * For each of their boxes it has a number of pieces between the other two, the last of which grows
+ * with the effort. More rounds part sets that are closer, and a larger region those with longer
+ * tails. */
 #define PLANNED_ROUNDS 4
-#define REGION_PER_BOX 200
+#define LEAST_REGION_PER_BOX 4
+#define MOST_REGION_PER_BOX 200
 
 typedef struct {
   pv_cover *cover;
@@ -88,22 +89,30 @@ static void keep_contested(const separator *s) {
 
 /* Takes all pieces out of their groups but those near the large sets that are no leaders. A path
  * that leaves this region passes through a piece that the flood has left in the leader's set. The
- * sets outside keep their leader. So whatever is connected outside stays in one group. */
-static void confine(const separator *s, double budget, double effort) {
+ * sets outside keep their leader. So whatever is connected outside stays in one group. Returns
+ * false if some sets are too large for the budget, and so are left outside. */
+static bool confine(const separator *s, double budget, double effort) {
   pv_cover *c = s->cover;
   uint16_t *sources = pv_alloc(s->sets->count, sizeof *sources, c->error);
-  double *allowances = pv_alloc(s->large_count + 1U, sizeof *allowances, c->error), boxes = 0;
-  for (size_t label = 0; sources && allowances && label < s->sets->count; label++) {
-    const pv_set *set = pv_set_at(s->sets, label);
-    if (!s->large[label] || set->leader == label) continue;
-    sources[label] = s->large[label];
-    boxes += allowances[s->large[label]] = fmax((double)set->boxes, set->seeded ? budget : 1);
-  }
+  double *allowances = pv_alloc(s->large_count + 1U, sizeof *allowances, c->error), boxes = 0,
+         weights = 0;
   const double most = budget / PLANNED_ROUNDS;
   const bool all_fit = (double)pv_cover_total(c, c->pieces.count) <= most;
-  if (pv_cover_agree(c) && sources && allowances && boxes > 0 && !all_fit) {
-    for (size_t i = 0; i <= s->large_count; i++)
-      allowances[i] *= fmin(most / boxes, effort * REGION_PER_BOX);
+  bool complete = true;
+  for (size_t label = s->sets->count; sources && allowances && !all_fit && label-- > 0;) {
+    const pv_set *set = pv_set_at(s->sets, label);
+    if (!s->large[label] || set->leader == label) continue;
+    if (boxes + (double)set->boxes > most / LEAST_REGION_PER_BOX) {
+      s->large[label] = 0, complete = false;
+      continue;
+    }
+    sources[label] = s->large[label];
+    boxes += (double)set->boxes;
+    weights += allowances[s->large[label]] = set->seeded ? most : (double)set->boxes;
+  }
+  if (pv_cover_agree(c) && sources && allowances && !all_fit) {
+    for (size_t i = 0; weights > 0 && i <= s->large_count; i++)
+      allowances[i] *= fmin(most / weights, effort * MOST_REGION_PER_BOX);
     pv_flood_from(c, sources);
     pv_flood_nearby(c, allowances, s->large_count + 1U);
     for (size_t i = 0; i < c->pieces.count; i++)
@@ -112,6 +121,7 @@ static void confine(const separator *s, double budget, double effort) {
   }
   free(sources);
   free(allowances);
+  return complete;
 }
 
 /* Halving */
@@ -255,19 +265,20 @@ bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, doubl
                  bool *cut_short) {
   separator s = {c, sets, pv_alloc(sets->count, sizeof(uint16_t), c->error),
                  .rivals = pv_alloc(sets->count, 1, c->error), .halves = pv_no_pieces(c->space->n)};
+  const double extra = wanted || pv_sets_in_doubt(sets) ? pv_cover_extra_budget(c) : 0;
   const double budget = effort * (BUDGET_SHARE * (double)pv_cover_total(c, c->pieces.count) +
-                                  (wanted || pv_sets_in_doubt(sets) ? DOUBT_BUDGET : LEAST_BUDGET));
+                                  fmax(extra, LEAST_BUDGET));
   *cut_short = false;
   if (pv_cover_agree(c) && s.large && s.rivals) {
     choose_large(&s, wanted);
     regroup(&s);
-    confine(&s, budget, effort);
+    *cut_short = !confine(&s, budget, effort);
     double spent = 0;
     for (int round = 0; round < MOST_ROUNDS && pv_cover_agree(c); round++) {
       keep_contested(&s);
       const double pieces = (double)pv_cover_total(c, c->pieces.count);
-      *cut_short = pieces > 0 && spent + pieces > budget;
-      if (pieces == 0 || *cut_short) break;
+      *cut_short |= pieces > 0 && spent + pieces > budget;
+      if (pieces == 0 || spent + pieces > budget) break;
       pv_cover_report(c, "separating the sets", spent / budget);
       spent += run_round(&s, budget - spent);
     }

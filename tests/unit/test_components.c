@@ -36,12 +36,21 @@ static pavior_components *between(const run *r, const char *from, const char *to
 static const char circle[] =
     "// @project x\nVariables x in [-5, 5]; q in [-5, 5]; Constraints x^2 + q^2 = 9; end";
 
+static void count_report(void *reports, const pavior_progress *progress) {
+  assert_true(progress->share >= 0 && progress->share <= 1);
+  ++*(int *)reports;
+}
+
 static void a_circle_has_four_aspects(void **state) {
   (void)state;
   run r = pave(circle, true);
+  int reports = 0;
+  pavior_set_callbacks(r.solver,
+                       &(pavior_callbacks){.progress = count_report, .context = &reports});
   pavior_components *c =
       pavior_components_find(r.solver, r.paving, NULL, NULL, r.labelled, MPI_COMM_NULL, NULL);
   assert_int_equal(pavior_components_at_least(c), 4);
+  assert_true(reports > 2);
   assert_string_equal(pavior_components_determinant(c, 1), "q");
   assert_null(pavior_components_determinant(c, 2));
   uint64_t count;
