@@ -56,7 +56,8 @@ def outlines(lower: Floats, upper: Floats, across: Sequence[int]) -> Floats:
 
 def mark_points(axes: Any, view: View, layer: Layer, lower: Floats, upper: Floats) -> None:
     tiny = ((upper - lower) < (view.upper - view.lower) / 300).all(axis=1)
-    if tiny.any():
+    rim = layer.colour and not tiny.all()  # of a component, which dots would make look thicker
+    if tiny.any() and not rim:
         axes.plot(*((lower + upper)[tiny].T / 2), "o" if layer.kind == "inner" else "s",
                   color=colour_of(view, layer), markersize=6 if sum(view.counts) < 300 else 1,
                   markeredgewidth=0, zorder=1)
