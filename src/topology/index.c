@@ -198,7 +198,7 @@ static inline size_t select_near(const pv_index *x, pv_branch leaf, const pv_arc
 static inline __attribute__((always_inline)) void join_leaves(joiner *j, uint32_t a, uint32_t b,
                                                               size_t width) {
   const pv_index *x = j->first, *y = j->second;
-  uint32_t ours[LEAF], theirs[LEAF];
+  uint32_t ours[LEAF] = {0}, theirs[LEAF] = {0};
   const size_t our_count = select_near(x, x->branches[a], bound_at(y, b), width, ours);
   if (!our_count) return;
   const size_t their_count = select_near(y, y->branches[b], bound_at(x, a), width, theirs);
