@@ -10,10 +10,6 @@
  * memory, the remaining groups share the tape of the whole model. */
 enum { NEAR_CONSTRAINTS = 16, MOST_INSTRUCTIONS = 1 << 22 };
 
-/* A constraint with more variables gains little from a slice of one. A group takes such constraints
- * only if its others are as long together, or if it has none. */
-enum { LONG_CONSTRAINT = 48 };
-
 /* A variable that occurs in a constraint. */
 typedef struct {
   int constraint, variable;
@@ -48,15 +44,10 @@ static void find_occurrences(builder *b) {
   }
 }
 
-static size_t length_of(const builder *b, int constraint) {
-  return b->starts[constraint + 1] - b->starts[constraint];
-}
-
-static void add_constraints_of(builder *b, int variable, size_t most, size_t longest) {
+static void add_constraints_of(builder *b, int variable, size_t most) {
   for (size_t at = b->latest[variable]; at && b->near_count < most;
        at = b->occurrences[at - 1].earlier) {
     const int constraint = b->occurrences[at - 1].constraint;
-    if (length_of(b, constraint) > longest) continue;
     if (!b->is_near[constraint]) b->near[b->near_count++] = constraint;
     b->is_near[constraint] = true;
   }
@@ -66,14 +57,10 @@ static pv_section compile_group(builder *b, int first, pv_section whole) {
   const pv_model *model = b->compiler.model;
   while (b->near_count) b->is_near[b->near[--b->near_count]] = false;
   for (int j = first; j < model->n && j < first + PV_SHAVED_AT_ONCE; j++)
-    add_constraints_of(b, j, SIZE_MAX, LONG_CONSTRAINT);
-  size_t length = 0;
-  for (size_t i = 0; i < b->near_count; i++) length += length_of(b, b->near[i]);
-  for (int j = first; j < model->n && j < first + PV_SHAVED_AT_ONCE; j++)
-    add_constraints_of(b, j, SIZE_MAX, length ? length : SIZE_MAX);
+    add_constraints_of(b, j, SIZE_MAX);
   for (size_t i = 0; i < b->near_count; i++)
     for (size_t at = b->starts[b->near[i]]; at < b->starts[b->near[i] + 1]; at++)
-      add_constraints_of(b, b->occurrences[at].variable, NEAR_CONSTRAINTS, LONG_CONSTRAINT);
+      add_constraints_of(b, b->occurrences[at].variable, NEAR_CONSTRAINTS);
   if (3 * b->near_count > 2 * (size_t)model->constraint_count ||
       b->compiler.tape->count > MOST_INSTRUCTIONS)
     return whole;

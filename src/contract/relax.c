@@ -38,15 +38,18 @@ bool pv_relaxation_is_small(const pv_relaxation *shape) {
   return shape->rows * shape->columns <= SMALL_ENTRIES;
 }
 
-/* Sparse elimination does as much for an arrow as a tableau, which it would fill. */
-static bool suits_tableau(const pv_relaxation *shape) {
+bool pv_relaxation_is_arrow(const pv_relaxation *shape) {
   size_t longest = 0;
   for (const pv_row *row = shape->row_list; row != shape->row_list + shape->rows; row++)
     longest = pv_max_size(longest, row->entries.end - row->entries.first);
-  const bool arrow = longest * COLUMNS_PER_LONG_ENTRY >= shape->columns &&
-                     shape->entry_count <= SHORT_ROW * shape->rows;
+  return !pv_relaxation_is_small(shape) && longest * COLUMNS_PER_LONG_ENTRY >= shape->columns &&
+         shape->entry_count <= SHORT_ROW * shape->rows;
+}
+
+/* Sparse elimination does as much for an arrow as a tableau, which it would fill. */
+static bool suits_tableau(const pv_relaxation *shape) {
   return shape->rows <= PV_MOST_TABLEAU_ROWS &&
-         shape->rows * shape->columns <= (arrow ? SMALL_ENTRIES : MOST_TABLEAU_ENTRIES);
+         shape->rows * shape->columns <= MOST_TABLEAU_ENTRIES && !pv_relaxation_is_arrow(shape);
 }
 
 pv_relaxer *pv_relaxer_new(const pv_relaxation *shape, size_t n, pv_error *error) {

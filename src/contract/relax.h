@@ -15,6 +15,9 @@ void pv_relaxer_free(pv_relaxer *relaxer) PV_PER_ISA(pv_relaxer_free);
 /* Whether it costs less than shaving does. */
 bool pv_relaxation_is_small(const pv_relaxation *relaxation) PV_PER_ISA(pv_relaxation_is_small);
 
+/* Whether it is large, with a few long rows and many short ones. */
+bool pv_relaxation_is_arrow(const pv_relaxation *relaxation) PV_PER_ISA(pv_relaxation_is_arrow);
+
 /* The slots of the boxes' variables. */
 pv_slot *pv_relaxer_boxes(const pv_relaxer *relaxer) PV_PER_ISA(pv_relaxer_boxes);
 

@@ -5,17 +5,17 @@
 #include "prune/sparse.h"
 #include "prune/split_hint.h"
 
-/* A box is narrow if its radius is below eps, or this share of its size. Only then is a step made
- * after a relaxation, which would have narrowed a box that a step can. And only then is a sparse
- * step repeated densely, unless its image is below this other share. A larger first share or a
- * smaller second proves more roots without a split, at a cost that grows with the cube of the
- * system. */
+/* A box is narrow if each radius is below eps, or this share of 1 or of its centre. Only then is a
+ * dense step made after a relaxation, which would have narrowed a box that a step can. And only
+ * then is a sparse step repeated densely, unless its image is below this other share. A larger
+ * first share or a smaller second proves more roots without a split, at a cost that grows with the
+ * cube of the system. */
 #define NARROW_BOX 1e-3
 #define GOOD_IMAGE 1e-9
 
-/* In the choice of a variable to split, its linear effect counts this much beside its curvature.
- * More splits variables that the relaxation would have narrowed by itself. */
-#define LINEAR_BLAME 0.01
+/* In the choice of a variable to split, its largest linear effect counts this much beside its
+ * curvature. More splits variables that the relaxation would have narrowed by itself. */
+#define LINEAR_BLAME 0.03
 
 typedef struct {
   vec mid, rad;
@@ -262,32 +262,27 @@ PV_INLINE pv_step unrolled_dense_step(const pv_gauss_seidel *l, pv_slot *slots, 
   }
 }
 
-/* The largest magnitude of a centre, or 1. */
-PV_INLINE vec size_of(const pv_gauss_seidel *l) {
-  vec size = vec_set(1);
-  for (size_t c = 0; c < l->m; c++)
-    size = vec_max(vec_abs(l->box[l->plan->candidates[c]].mid), size);
-  return size;
-}
-
-PV_INLINE vec radius_of(const pv_gauss_seidel *l) {
-  vec radius = vec_zero();
-  for (size_t c = 0; c < l->m; c++) radius = vec_max(l->box[l->plan->candidates[c]].rad, radius);
-  return radius;
-}
-
 PV_INLINE mask is_narrow(const pv_gauss_seidel *l) {
-  return vec_le(radius_of(l), vec_max(NARROW_BOX * size_of(l), vec_set(l->plan->settings.eps[0])));
+  const vec least = vec_set(pv_larger(NARROW_BOX, l->plan->settings.eps[0]));
+  mask narrow = mask_from_bits(PV_ALL_LANES);
+  for (size_t c = 0; c < l->m; c++) {
+    const ball *own = &l->box[l->plan->candidates[c]];
+    narrow &= vec_le(own->rad, vec_max(NARROW_BOX * vec_abs(own->mid), least));
+  }
+  return narrow;
 }
 
 /* Without preconditioning an image can be far too wide. Whether to pay for that instead: only a
  * narrow box is worth it, and not if the image is good. */
 static bool wants_dense_step(const pv_gauss_seidel *l, unsigned lane, pv_sparse_result sparse) {
-  double image = 0;
-  for (size_t c = 0; sparse.valid && c < l->m; c++)
-    image = pv_larger(pair_width(sparse.image[c]), image);
-  const bool good =
-      sparse.valid && image < pv_larger(radius_of(l)[lane], GOOD_IMAGE * size_of(l)[lane]);
+  double radius = 0, image = 0, size = 1;
+  for (size_t c = 0; c < l->m; c++) {
+    const ball *own = &l->box[l->plan->candidates[c]];
+    radius = pv_larger(own->rad[lane], radius);
+    size = pv_larger(fabs(own->mid[lane]), size);
+    if (sparse.valid) image = pv_larger(pair_width(sparse.image[c]), image);
+  }
+  const bool good = sparse.valid && image < pv_larger(radius, GOOD_IMAGE * size);
   return l->dense && (sparse.too_full || (!good && mask_bits(is_narrow(l)) >> lane & 1));
 }
 
@@ -313,11 +308,11 @@ pv_step pv_gauss_seidel_step(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size
                              unsigned lanes, unsigned *solved, const vec *eps) {
   const pv_gauss_seidel copy = *gauss_seidel, *l = &copy; /* which no store can alias */
   lanes &= mask_bits(load(l, slots, v));
-  if (l->plan->relaxed && l->plan->square) lanes &= mask_bits(is_narrow(l));
   for (size_t j = 0; j < l->n; j++) solved[j] = 0;
   for (size_t c = 0; c < l->m && l->m == l->e; c++) solved[l->plan->candidates[c]] = PV_ALL_LANES;
   const pv_step sparse =
       l->sparse ? sparse_steps(gauss_seidel, slots, v, lanes, &lanes) : (pv_step){0};
+  if (l->plan->relaxed && l->plan->square) lanes &= mask_bits(is_narrow(l));
   const pv_step dense = unrolled_dense_step(l, slots, v, lanes, solved, eps);
   return (pv_step){dense.valid | sparse.valid, dense.regular | sparse.regular,
                    vec_select(mask_from_bits(lanes), dense.noise, sparse.noise), dense.hint};
@@ -332,19 +327,21 @@ vec pv_gauss_seidel_smear(pv_gauss_seidel *gauss_seidel, pv_slot *slots, size_t 
     const ivec partial = slots[plan->program.partial_slots[t]][v];
     const vec width = iv_width(slots[partials[t].variable][v]),
               range = iv_magnitude(partial) * width;
-    gauss_seidel->partials[t].rad = iv_width(partial) * width + LINEAR_BLAME * range;
+    gauss_seidel->partials[t] = (ball){range, iv_width(partial) * width};
     sums[partials[t].equation] += range;
   }
   vec total = vec_zero();
   for (size_t i = 0; i < gauss_seidel->e; i++) total += sums[i], sums[i] = 1.0 / sums[i];
   for (size_t j = 0, t = 0; j < gauss_seidel->n; j++) {
-    vec share = vec_zero();
-    for (; t < plan->column_ends[j]; t++)
+    vec share = vec_zero(), linear = vec_zero();
+    for (; t < plan->column_ends[j]; t++) {
       share += gauss_seidel->partials[t].rad * sums[partials[t].equation];
+      linear = vec_max(gauss_seidel->partials[t].mid * sums[partials[t].equation], linear);
+    }
+    share += LINEAR_BLAME * linear;
     choice = vec_select(vec_lt(best, share), (vec)((vec_bits){0} + j), choice);
     best = vec_max(share, best);
   }
   return vec_select(vec_lt(total, vec_set(INFINITY)),
-                    (vec)(((vec_bits)states >> PV_NEXT_BITS << PV_NEXT_BITS) | (vec_bits)choice),
-                    states);
+                    (vec)(((vec_bits)states >> 32 << 32) | (vec_bits)choice), states);
 }

@@ -51,20 +51,13 @@ typedef struct {
     uint32_t proved_blocks; /* of a projection's cell: 24 bits */
     uint32_t history;       /* of a box that is searched for roots: see below */
   };
-  int rest; /* the generations for which shaving is left out: 4 bits */
 } pv_state;
 
-enum { PV_NEXT_BITS = 28 }; /* the lowest of a state's word */
-
 static inline uint64_t pv_state_word(pv_state s) {
-  return (uint64_t)s.proved_blocks << 40 | (uint64_t)s.level << 32 |
-         (uint64_t)s.rest << PV_NEXT_BITS | (uint32_t)s.next;
+  return (uint64_t)s.proved_blocks << 40 | (uint64_t)s.level << 32 | (uint32_t)s.next;
 }
 static inline pv_state pv_state_of(uint64_t word) {
-  return (pv_state){(int)(word % (1 << PV_NEXT_BITS)),
-                    (int)(word >> 32 & 0xff),
-                    {(uint32_t)(word >> 40)},
-                    (int)(word >> PV_NEXT_BITS & 0xf)};
+  return (pv_state){(int)(uint32_t)word, (int)(word >> 32 & 0xff), {(uint32_t)(word >> 40)}};
 }
 
 /* The lowest four bits of a history count the box's splits, modulo 16. The next four count the

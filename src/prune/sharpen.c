@@ -13,11 +13,12 @@ enum { MOST_ROUNDS = 64 };
 
 /* A round is repeated if it has halved the box this often, and once more for so many variables. */
 #define BITS_WORTH_A_ROUND 2
-#define VARIABLES_PER_BIT 50
+#define VARIABLES_PER_BIT 500
 
-/* Where shaving gains too little, it rests for so many generations of boxes. Longer rests waste
- * less where it never helps, and miss more where it sometimes does. */
-enum { REST = 6 };
+/* Shaving pays where a slice of one variable narrows a few others much, and so on along a chain. It
+ * is left to the relaxation in an arrow, and if the average equation has over this share of the
+ * variables. */
+#define DENSE_SHARE 0.3
 
 /* A continuum is sharpened if it has this many equations, and each has on average this many of the
  * variables that can be solved for. On the others HC4 is nearly as strong, and far cheaper. */
@@ -31,7 +32,7 @@ typedef struct {
 typedef struct {
   const pv_plan *plan;
   size_t n;
-  bool shaves;        /* a continuum does only if its relaxation is not complete */
+  bool shaves;
   bool keeps_shaving; /* until that stalls, before the relaxation has its turn */
   pv_shaver *shaver;
   pv_relaxer *relaxer; /* or NULL */
@@ -44,6 +45,11 @@ static bool is_coupled(const pv_plan *plan) {
   for (const int *j = plan->candidates; j != plan->candidates + plan->candidate_count; j++)
     partials += plan->column_ends[*j] - (*j ? plan->column_ends[*j - 1] : 0);
   return plan->model->e >= LEAST_EQUATIONS && partials >= LEAST_COUPLING * (size_t)plan->model->e;
+}
+
+static bool is_chain(const pv_model *model, const pv_relaxation *relaxation) {
+  return (double)model->partial_count <= DENSE_SHARE * model->n * model->e &&
+         !pv_relaxation_is_arrow(relaxation);
 }
 
 static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
@@ -69,7 +75,8 @@ static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
   if (!s) return NULL;
   *s = (sharpener){.plan = plan,
                    .n = n,
-                   .shaves = !plan->relaxed || pv_model_has_roots(plan->model),
+                   .shaves = !plan->relaxed || (pv_model_has_roots(plan->model) &&
+                                                is_chain(plan->model, &p->relaxation)),
                    .keeps_shaving = !p->relaxation.rows || !pv_relaxation_is_small(&p->relaxation),
                    .shaver = pv_shaver_new(&p->shaving, n, error),
                    .relaxer = p->relaxation.rows ? pv_relaxer_new(&p->relaxation, n, error) : NULL,
@@ -162,39 +169,32 @@ static bool round_integers(const pv_model *model, pv_pair *box) {
   return true;
 }
 
-/* Moves the boxes of a pool to `gained` or to `stalled`. All three have one stride. Only the first
- * shaving of a box says whether its descendants `may_rest`. */
-static void shave_all(const sharpener *s, pv_pool *pool, pv_pool *gained, pv_pool *stalled,
-                      bool may_rest) {
+/* Moves the boxes of a pool to `gained` or to `stalled`. All three have one stride. */
+static void shave_all(const sharpener *s, pv_pool *pool, pv_pool *gained, pv_pool *stalled) {
   const size_t n = s->n, total = pool->count, stride = pool->stride;
   pv_pair *box = s->box;
   pool->count = 0;
   for (const double *from = pool->cells; from != pool->cells + total; from++) {
     for (size_t j = 0; j < n; j++)
       box[j] = (pv_pair){from[2 * j * stride], from[(2 * j + 1) * stride]};
-    pv_state state = pv_state_of(pv_box_word(from, 2 * n * stride));
-    const bool resting = state.rest || !s->shaves;
-    const double bits = resting ? 0 : shave(s, s->plan->settings.eps[state.level]);
+    const uint64_t state = pv_box_word(from, 2 * n * stride);
+    const double bits = s->shaves ? shave(s, s->plan->settings.eps[pv_state_of(state).level]) : 0;
     if (bits < 0 || !round_integers(s->plan->model, box)) continue;
-    const bool gains = bits >= enough_for(n);
-    state.rest = state.rest ? state.rest - 1 : may_rest && !resting && !gains ? REST : 0;
-    const uint64_t word = pv_state_word(state);
-    pv_pool *target = gains ? gained : stalled;
+    pv_pool *target = bits >= enough_for(n) ? gained : stalled;
     double *to = target->cells + target->count++;
     for (size_t j = 0; j < n; j++)
       to[2 * j * stride] = box[j].nlo, to[(2 * j + 1) * stride] = box[j].hi;
-    memcpy(to + 2 * n * stride, &word, sizeof word);
+    memcpy(to + 2 * n * stride, &state, sizeof state);
   }
 }
 
 static void run(pv_batch *b, void *own) {
   sharpener *s = own;
   pv_pool *pool = &b->boxes;
-  if (!s->relaxer) shave_all(s, pool, pool, pool, false);
+  if (!s->relaxer) shave_all(s, pool, pool, pool);
   for (int round = 1; s->relaxer && pool->count; pool = &s->to_relax, round++) {
     relax_all(s, pool);
-    shave_all(s, &s->to_shave, round < MOST_ROUNDS ? &s->to_relax : &b->boxes, &b->boxes,
-              round == 1);
+    shave_all(s, &s->to_shave, round < MOST_ROUNDS ? &s->to_relax : &b->boxes, &b->boxes);
   }
 }
 

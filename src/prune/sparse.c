@@ -113,9 +113,32 @@ static int choose_pivot(const pv_sparse *s, int column) {
   return best;
 }
 
-/* Nothing overflows here, because each product has at most three factors below LARGEST. */
-static void subtract(pv_sparse *s, row *r, const row *pivot) {
-  const pv_pair factor = pair_neg(pair_mul(r->first->value, pair_inverse(pivot->first->value)));
+static int by_column(const void *first, const void *second) {
+  return ((const entry *)first)->column - ((const entry *)second)->column;
+}
+
+static entry *entry_like(const row *r, const entry *other) {
+  return bsearch(other, r->first, (size_t)(r->end - r->first), sizeof(entry), by_column);
+}
+
+/* Whether the row is the longer, and has all of the pivot's columns, as the last of an arrow does.
+ */
+static bool takes_no_fill(const row *r, const row *pivot) {
+  bool found = r->end - r->first > pivot->end - pivot->first;
+  for (const entry *other = pivot->first + 1; found && other != pivot->end; other++)
+    found = entry_like(r, other);
+  return found;
+}
+
+static void add_in_place(row *r, pv_pair factor, const row *pivot) {
+  r->first++;
+  for (const entry *other = pivot->first + 1; other != pivot->end; other++) {
+    entry *own = entry_like(r, other);
+    own->value = pair_add(own->value, pair_mul(factor, other->value));
+  }
+}
+
+static void add_anew(pv_sparse *s, row *r, pv_pair factor, const row *pivot) {
   const entry *own = r->first + 1, *end = r->end, *other = pivot->first + 1;
   for (r->first = r->end = s->unused; own != end || other != pivot->end; r->end++) {
     const bool from_own = other == pivot->end || (own != end && own->column <= other->column);
@@ -124,6 +147,15 @@ static void subtract(pv_sparse *s, row *r, const row *pivot) {
       r->end->value = pair_add(r->end->value, pair_mul(factor, other++->value));
   }
   s->unused = r->end;
+}
+
+/* Nothing overflows here, because each product has at most three factors below LARGEST. */
+static void subtract(pv_sparse *s, row *r, const row *pivot) {
+  const pv_pair factor = pair_neg(pair_mul(r->first->value, pair_inverse(pivot->first->value)));
+  if (takes_no_fill(r, pivot))
+    add_in_place(r, factor, pivot);
+  else
+    add_anew(s, r, factor, pivot);
   r->right = pair_add(r->right, pair_mul(factor, pivot->right));
   r->noise += pair_magnitude(factor) * pivot->noise;
 }
