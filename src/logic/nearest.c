@@ -15,9 +15,9 @@
 
 #define FAR "1e300"
 
-/* The steepness of an equation counts within these bounds, which keep its distance finite. */
-#define LEAST_STEEPNESS "1e-30"
-#define MOST_STEEPNESS "1e30"
+/* The steepness of an equation counts within these bounds, near the ends of the doubles. */
+#define LEAST_STEEPNESS "1e-290"
+#define MOST_STEEPNESS "1e290"
 
 /* Writing out a condition may form so many conjunctions. More proves larger conditions, whose every
  * case is evaluated in each Newton step. */
@@ -36,7 +36,7 @@ static void append(pv_dag *dag, list *to, int node) {
 static int plus(pv_dag *dag, int a, int b) { return pv_dag_binary(dag, PV_ADD, a, b); }
 static int minus(pv_dag *dag, int a, int b) { return pv_dag_binary(dag, PV_SUB, a, b); }
 static int times(pv_dag *dag, int a, int b) { return pv_dag_binary(dag, PV_MUL, a, b); }
-static int square(pv_dag *dag, int a) { return pv_dag_unary(dag, PV_SQR, a); }
+static int size(pv_dag *dag, int a) { return pv_dag_unary(dag, PV_ABS, a); }
 #define NUMBER(dag, text) pv_dag_decimal(dag, text, sizeof(text) - 1)
 
 /* Cases */
@@ -105,7 +105,7 @@ static size_t equations_in(const pv_dag *dag, int conjunction) {
 
 /* The nearest case */
 
-/* Adds to each case's distance the squares of its m residuals, each over that of its gradient. Any
+/* Adds to each case's distance the sizes of its m residuals, each over that of its gradient. Any
  * positive divisor would be right; this one makes the scale of an equation irrelevant. */
 static void add_residuals(pv_dag *dag, int *distances, list residuals, size_t m) {
   size_t count, t = 0;
@@ -115,9 +115,9 @@ static void add_residuals(pv_dag *dag, int *distances, list residuals, size_t m)
   for (size_t i = 0; i < residuals.count; i++) {
     int steepness = least;
     for (; t < count && partials[t].equation == (int)i; t++)
-      steepness = plus(dag, steepness, square(dag, partials[t].node));
+      steepness = plus(dag, steepness, size(dag, partials[t].node));
     steepness = pv_dag_binary(dag, PV_MIN, pv_dag_binary(dag, PV_OR_ELSE, steepness, PV_ONE), most);
-    const int own = pv_dag_binary(dag, PV_DIV, square(dag, residuals.at[i]), steepness);
+    const int own = pv_dag_binary(dag, PV_DIV, size(dag, residuals.at[i]), steepness);
     distances[i / m] = plus(dag, distances[i / m], pv_dag_binary(dag, PV_OR_ELSE, own, far));
   }
   free(partials);
@@ -144,7 +144,7 @@ static int nearest_case(pv_dag *dag, const int *distances, size_t count) {
 
 /* 1 where the integer `number` is k, and else 0. It is smooth wherever the number is. */
 static int is_case(pv_dag *dag, int number, size_t k) {
-  const int offset = square(dag, minus(dag, number, pv_dag_integer(dag, (double)k)));
+  const int offset = pv_dag_unary(dag, PV_SQR, minus(dag, number, pv_dag_integer(dag, (double)k)));
   return pv_dag_step(dag, minus(dag, NUMBER(dag, "0.5"), offset));
 }
 

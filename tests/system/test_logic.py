@@ -259,6 +259,8 @@ ROOTS = {
         "(x <= 0 and y = -x) or (x >= 0 and y = sqrt(x)); x^2 + y^2 = 2", [(-1, 1), (1, 1)]),
     "branches defined on different parts": (
         "ln(x) = 1 or sqrt(-x) = 1.5; y = 1/x", [(np.e, 1 / np.e), (-2.25, -1 / 2.25)]),
+    "equations of very different sizes": (
+        "1e-99*x = 1e-99 or 1e99*x^2 = 2e99; y = 1", [(1, 1), (sqrt(2), 1), (-sqrt(2), 1)]),
     "two of three lines": (
         "atleast(2, x + y = 1, x - y = 2, y = 2*x)", [(1.5, -0.5), (1 / 3, 2 / 3), (-2, -4)]),
     "an inequality chooses among roots": (
