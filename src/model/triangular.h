@@ -14,6 +14,15 @@ typedef struct {
   int depth; /* the most blocks in a row that each need the one before */
 } pv_triangular;
 
+/* In a system of up to so many equations, algebra on one block also uses the blocks before it. Its
+ * work then grows with the square of the system. */
+enum { PV_MOST_RECALLED = 64 };
+
+/* How many of the first equations that is, for a block. */
+static inline int pv_recalled_for(const pv_triangular *form, int block) {
+  return form->starts[form->block_count] <= PV_MOST_RECALLED ? form->starts[block] : 0;
+}
+
 /* `unknowns` lists as many of the n variables as there are residuals. Clear the form after a
  * failure too. */
 bool pv_triangular_init(pv_triangular *form, const pv_dag *dag, int n, const int *residuals,

@@ -58,6 +58,8 @@ static bool prepare(pv_plan *plan, void **shared, pv_error *error) {
   plan->sharpened = p && pv_shaving_init(&p->shaving, plan->model, error) && p->shaving.groups &&
                     pv_relaxation_init(&p->relaxation, plan->model, error);
   plan->relaxed = plan->sharpened && pv_relaxation_is_complete(&p->relaxation, plan->model);
+  /* A root that constants widen never gets narrow, so Newton's method must not wait for that. */
+  plan->relaxed &= !plan->square || !pv_model_is_uncertain(plan->model);
   return plan->sharpened;
 }
 

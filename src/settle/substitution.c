@@ -44,8 +44,9 @@ struct pv_substitution {
   pv_interval *pieces; /* a stack of the block's parts of the box */
   pv_interval *region; /* in which the block has exactly one root */
   pv_interval *trial;  /* the region of the last step */
-  int *lists;          /* a block's residuals, and the two lists of a subsystem */
-  bool *redundant;
+  int *lists;          /* the two of a subsystem */
+  int *residuals;      /* of a block, after those that it recalls */
+  bool *redundant;     /* for each of those */
 };
 
 pv_substitution *pv_substitution_new(const pv_cascade *cascade, int precision, pv_error *error) {
@@ -59,8 +60,9 @@ pv_substitution *pv_substitution_new(const pv_cascade *cascade, int precision, p
                          .pieces = pv_alloc((MOST_PIECES + 1) * e, sizeof(pv_interval), error),
                          .region = pv_alloc(e, sizeof(pv_interval), error),
                          .trial = pv_alloc(e, sizeof(pv_interval), error),
-                         .lists = pv_alloc(3 * e, sizeof(int), error),
-                         .redundant = pv_alloc(e, sizeof(bool), error)};
+                         .lists = pv_alloc(2 * e, sizeof(int), error),
+                         .residuals = pv_alloc(PV_MOST_RECALLED + e, sizeof(int), error),
+                         .redundant = pv_alloc(PV_MOST_RECALLED + e, sizeof(bool), error)};
   pv_block_newton_init(&s->newton, cascade, error);
   return s;
 }
@@ -68,7 +70,8 @@ pv_substitution *pv_substitution_new(const pv_cascade *cascade, int precision, p
 void pv_substitution_free(pv_substitution *s) {
   if (!s) return;
   pv_block_newton_clear(&s->newton);
-  void *parts[] = {s->exact, s->roots, s->pieces, s->region, s->trial, s->lists, s->redundant, s};
+  void *parts[] = {s->exact, s->roots,     s->pieces,    s->region, s->trial,
+                   s->lists, s->residuals, s->redundant, s};
   for (size_t i = 0; i < PV_COUNT(parts); i++) free(parts[i]);
 }
 
@@ -203,30 +206,41 @@ static double guess_at(mpfi_srcptr x, pv_interval limits, bool only_faces) {
   return least == mpfr_get_d(&x->right, MPFR_RNDD) ? least : NAN;
 }
 
+/* Marks the block's equations that follow from its others and from those of earlier blocks, once
+ * the exact values are put in. Returns the marks, or NULL unless there are `wanted` of them. */
+static const bool *find_redundant(pv_substitution *s, pv_subsystem block, int wanted) {
+  const pv_model *model = s->cascade->model;
+  const int earlier = pv_recalled_for(&s->cascade->form, block.block);
+  for (int b = earlier ? 0 : block.block; b <= block.block; b++)
+    if (pv_block_newton_evaluate(&s->newton, b) < PV_DEFINED) return NULL;
+  for (int k = -earlier; k < block.count; k++)
+    s->residuals[earlier + k] = model->residuals[block.equations[k]];
+  pv_mark_redundant(&model->dag, s->residuals, earlier + block.count,
+                    (pv_knowledge){s->exact, s->newton.values.nodes.of}, s->redundant,
+                    &(pv_error){0});
+  for (int k = 0; k < block.count; k++) wanted -= s->redundant[earlier + k];
+  return wanted ? NULL : s->redundant + earlier;
+}
+
 /* Put in, the guesses must make as many equations redundant as they remove unknowns, and the other
  * equations must have a zero in the region. With the guesses that is a zero of the block in the
  * region, where there is only one. So the guesses are right. The equations are smooth there, so
  * each condition keeps the case that it has at the root. */
 static bool confirm_guesses(pv_substitution *s, pv_subsystem block) {
-  const pv_model *model = s->cascade->model;
-  int *residuals = s->lists, *equations = residuals + block.count,
-      *variables = equations + block.count;
+  int *equations = s->lists, *variables = equations + block.count;
   pv_subsystem rest = {block.block, 0, equations, variables};
   for (int k = 0; k < block.count; k++) {
-    residuals[k] = model->residuals[block.equations[k]];
     if (!isnan(s->exact[block.variables[k]])) continue;
     s->pieces[rest.count] = pv_precise_enclose(unknown(s, block, k));
     variables[rest.count++] = block.variables[k];
   }
-  if (rest.count == block.count || pv_block_newton_evaluate(&s->newton, block.block) < PV_DEFINED ||
-      pv_mark_redundant(&model->dag, residuals, block.count,
-                        (pv_knowledge){s->exact, s->newton.values.nodes.of}, s->redundant,
-                        &(pv_error){0}) != block.count - rest.count)
-    return false;
+  const int guesses = block.count - rest.count;
+  const bool *redundant = guesses ? find_redundant(s, block, guesses) : NULL;
+  if (!redundant) return false;
   for (int k = 0; k < block.count; k++) {
     const double guess = s->exact[block.variables[k]];
     if (!isnan(guess)) mpfi_set_d(unknown(s, block, k), guess);
-    if (!s->redundant[k]) *equations++ = block.equations[k];
+    if (!redundant[k]) *equations++ = block.equations[k];
   }
   if (rest.count && converge(s, rest, s->pieces) != PV_ONE_ZERO) return false;
   if (rest.count) tighten(s, rest);
