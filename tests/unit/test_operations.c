@@ -17,6 +17,8 @@ typedef struct {
   pv_lane_result *results;
 } trials;
 
+static pv_interval point(double x) { return (pv_interval){x, x}; }
+
 static trials prepare(const operation *op, const char *right) {
   trials t = {.op = op,
               .model = model_of("Variables x; y; z; Constraints %s = %s; end", op->text, right),
@@ -29,6 +31,9 @@ static trials prepare(const operation *op, const char *right) {
   t.results = allocate(t.count, sizeof *t.results);
   for (size_t i = 0; i < t.count; i++)
     for (size_t j = X; j <= Z; j++) t.before[i * t.width + j] = random_interval();
+  /* Points all along the range in which functions change their formula, level off or underflow. */
+  for (size_t i = 0; i < t.count; i += 7)
+    t.before[i * t.width + X] = point(random_between(-1, 1) * (i % 2 ? 3 : 30));
   return t;
 }
 
@@ -81,7 +86,6 @@ static void run_everywhere(trials *t, const pv_tape *tape) {
   free(results);
 }
 
-static pv_interval point(double x) { return (pv_interval){x, x}; }
 static bool holds(pv_interval outer, pv_interval inner) {
   return outer.lo <= inner.lo && inner.hi <= outer.hi;
 }
