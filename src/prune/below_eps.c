@@ -155,7 +155,9 @@ static bool visit(pv_single *box, void *own) {
   return true;
 }
 
-static void run(pv_batch *b, void *own) { pv_batch_visit(b, ((trial *)own)->sides, visit, own); }
+static void run(pv_batch *b, void *own) {
+  if (pv_batch_has_narrow(b)) pv_batch_visit(b, ((trial *)own)->sides, visit, own);
+}
 
 PV_DECLARE_STAGE(pv_try_below_eps);
 const pv_stage pv_try_below_eps = {prepare, NULL, create, destroy, run};

@@ -145,7 +145,8 @@ static void run_on_chain(pv_batch *b, void *own) {
 static void run_as_last_resort(pv_batch *b, void *own) {
   const workspace *w = own;
   if (!w->uncertain) find_noise(b, w->noisy);
-  pv_batch_visit(b, w->sides, conclude, own);
+  if (memchr(w->noisy, true, b->boxes.count) || pv_batch_has_narrow(b))
+    pv_batch_visit(b, w->sides, conclude, own);
 }
 
 PV_DECLARE_STAGE(pv_follow_chain);

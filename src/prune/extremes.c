@@ -79,7 +79,8 @@ static bool visit(pv_single *box, void *own) {
 static void run(pv_batch *b, void *own) {
   const workspace *w = own;
   find_extremes(b, w->extreme);
-  pv_batch_visit(b, w->sides, visit, own);
+  if (b->plan->unbounded || memchr(w->extreme, true, b->boxes.count))
+    pv_batch_visit(b, w->sides, visit, own);
 }
 
 static void run_at_infinity(pv_batch *b, void *own) {

@@ -36,13 +36,29 @@ pv_lanes pv_load_centres(const pv_batch *b, pv_slot *slots, size_t column, size_
   return lanes & pv_first_lanes(count);
 }
 
+static bool has_halves(const pv_splitting *how, int j, pv_interval side) {
+  return pv_is_wide(how, j, side.lo, side.hi) && side.hi > nextafter(side.lo, INFINITY);
+}
+
 bool pv_single_is_narrow(const pv_single *box) {
   const pv_splitting how = {.plan = box->batch->plan, .state = box->state};
   for (int j = 0; j < (int)box->batch->n; j++)
-    if (pv_is_wide(&how, j, box->sides[j].lo, box->sides[j].hi) &&
-        box->sides[j].hi > nextafter(box->sides[j].lo, INFINITY))
-      return false;
+    if (has_halves(&how, j, box->sides[j])) return false;
   return true;
+}
+
+bool pv_batch_has_narrow(const pv_batch *b) {
+  const size_t n = b->n, stride = b->boxes.stride;
+  for (const double *from = b->boxes.cells; from != b->boxes.cells + b->boxes.count; from++) {
+    const pv_splitting how = {.plan = b->plan,
+                              .state = pv_state_of(pv_box_word(from, 2 * n * stride))};
+    size_t j = 0;
+    while (j < n && !has_halves(&how, (int)j,
+                                (pv_interval){-from[2 * j * stride], from[(2 * j + 1) * stride]}))
+      j++;
+    if (j == n) return true;
+  }
+  return false;
 }
 
 bool pv_single_split(const pv_single *box, int variable) {

@@ -28,6 +28,9 @@ pv_lanes pv_load_centres(const pv_batch *batch, pv_slot *slots, size_t column, s
 /* Whether no variable is wider than its tolerance, so that it would not be split. */
 bool pv_single_is_narrow(const pv_single *box) PV_PER_ISA(pv_single_is_narrow);
 
+/* Whether some box is. Most batches have none, and need no visit. */
+bool pv_batch_has_narrow(const pv_batch *batch) PV_PER_ISA(pv_batch_has_narrow);
+
 /* Adds its halves to the open boxes, whatever the tolerance, and with no failures counted. False if
  * that side has none. */
 bool pv_single_split(const pv_single *box, int variable) PV_PER_ISA(pv_single_split);

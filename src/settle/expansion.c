@@ -49,9 +49,13 @@ static void copy(pv_expansion *z, const pv_expansion *a) {
 
 /* z may be an operand. */
 static pv_regularity apply(pv_expander *x, pv_op op, mpfi_ptr z, mpfi_srcptr a, mpfi_srcptr b) {
-  const pv_regularity regularity = pv_precise_forward(op, x->result, a, b ? b : a);
+  const pv_regularity regularity = pv_precise_forward(op, x->result, a, b);
   if (regularity != PV_NOWHERE) mpfi_swap(z, x->result);
   return regularity;
+}
+
+static pv_regularity apply_unary(pv_expander *x, pv_op op, mpfi_ptr z, mpfi_srcptr a) {
+  return apply(x, op, z, a, a);
 }
 
 static int sign_of(mpfi_srcptr a) { return (mpfr_sgn(&a->left) > 0) - (mpfr_sgn(&a->right) < 0); }
@@ -164,7 +168,7 @@ typedef struct {
 } function;
 
 static pv_regularity value_of(pv_expander *x, function f, mpfi_ptr z, mpfi_srcptr a) {
-  if (f.op != PV_DIV) return apply(x, f.op, z, a, f.exponent);
+  if (f.op != PV_DIV) return apply(x, f.op, z, a, f.exponent ? f.exponent : a);
   mpfi_set_ui(x->power, 1);
   return apply(x, PV_DIV, z, x->power, a);
 }
@@ -189,10 +193,10 @@ static bool slope_of(pv_expander *x, function f, mpfi_ptr z, mpfi_srcptr a) {
     value_of(x, (function){.op = PV_DIV}, z, a);
     change_base(x, f.op, z);
     return true;
-  case PV_SIN: return apply(x, PV_COS, z, a, NULL);
-  case PV_COS: return apply(x, PV_SIN, z, a, NULL) && apply(x, PV_NEG, z, z, NULL);
-  case PV_SINH: return apply(x, PV_COSH, z, a, NULL);
-  case PV_COSH: return apply(x, PV_SINH, z, a, NULL);
+  case PV_SIN: return apply_unary(x, PV_COS, z, a);
+  case PV_COS: return apply_unary(x, PV_SIN, z, a) && apply_unary(x, PV_NEG, z, z);
+  case PV_SINH: return apply_unary(x, PV_COSH, z, a);
+  case PV_COSH: return apply_unary(x, PV_SINH, z, a);
   case PV_TAN:
   case PV_TANH:
     mpfi_sqr(z, z);
@@ -276,7 +280,7 @@ static bool expand_exponential(pv_expander *x, pv_op op, pv_expansion *z, const 
   mpfi_set_d(x->b, degree);
   apply(x, PV_DIV, z->factor, lead->factor, x->b);
   apply(x, PV_POWI, z->factor, z->factor, x->b);
-  apply(x, PV_EXP, x->a, x->b, NULL);
+  apply_unary(x, PV_EXP, x->a, x->b);
   mpfr_set_inf(&x->a->right, 1);
   apply(x, PV_MUL, z->factor, z->factor, x->a);
   mpfi_set_ui(z->constant, 0);
@@ -288,7 +292,7 @@ static bool expand_exponential(pv_expander *x, pv_op op, pv_expansion *z, const 
 /* s = exp(-s)^k for k = -ln(s) / s, which rises towards 0 with s. */
 void pv_expand_size(pv_expander *x, pv_expansion *z, int sign, mpfi_srcptr size) {
   mpfi_set_fr(x->a, &size->left);
-  apply(x, PV_LOG, z->order, x->a, NULL);
+  apply_unary(x, PV_LOG, z->order, x->a);
   apply(x, PV_DIV, z->order, z->order, x->a);
   mpfi_put_ui(z->order, 0);
   mpfi_neg(z->order, z->order);
@@ -310,7 +314,7 @@ bool pv_expand_rate(pv_expander *x, pv_op op, pv_expansion *z, const pv_expansio
                                                         : 0;
   if (!sign) return false;
   (sign > 0 ? mpfi_set : mpfi_neg)(z->factor, a->constant);
-  apply(x, PV_EXP, z->factor, z->factor, NULL);
+  apply_unary(x, PV_EXP, z->factor, z->factor);
   (sign > 0 ? mpfi_neg : mpfi_set)(z->order, a->factor);
   mpfi_set_ui(z->constant, 0);
   to_hyperbolic(x, op, z, sign);
@@ -320,7 +324,7 @@ bool pv_expand_rate(pv_expander *x, pv_op op, pv_expansion *z, const pv_expansio
 /* ln(f t^k) = ln f - k s, where t = exp(-s). */
 static bool expand_logarithm(pv_expander *x, pv_op op, pv_expansion *z, const pv_expansion *a) {
   const pv_expansion *lead = lead_of(x, &x->lead, a);
-  apply(x, PV_LOG, x->b, x->scale, NULL);
+  apply_unary(x, PV_LOG, x->b, x->scale);
   mpfi_neg(x->b, x->b);
   if (mpfi_is_zero(lead->order) || mpfr_cmp_ui(&x->b->left, PV_LEAST_SIZE) < 0) return false;
   x->met_log = true;
@@ -328,7 +332,7 @@ static bool expand_logarithm(pv_expander *x, pv_op op, pv_expansion *z, const pv
   pv_expand_size(x, z, -1, x->b);
   apply(x, PV_MUL, z->factor, z->factor, lead->order);
   change_base(x, op, z->factor);
-  return apply(x, op, z->constant, lead->factor, NULL) != PV_NOWHERE;
+  return apply_unary(x, op, z->constant, lead->factor) != PV_NOWHERE;
 }
 
 static bool expand_plainly(pv_expander *x, pv_op op, pv_expansion *z, const pv_expansion *a,

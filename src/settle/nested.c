@@ -104,7 +104,8 @@ static bool describe_all(builder *b, pv_error *error) {
         b->of[*z].slopes[side] = pv_dag_slope(b->dag, *z, side);
   }
   b->ranges = pv_alloc(b->dag->count, sizeof(int), error);
-  for (size_t i = 0; b->ranges && i < b->dag->count; i++) b->ranges[i] = PV_NO_NODE;
+  if (!b->ranges) return false;
+  for (size_t i = 0; i < b->dag->count; i++) b->ranges[i] = PV_NO_NODE;
   for (const int *z = b->walk.order; z != end && pv_ok(error); z++) describe(b, *z, leaves);
   return pv_ok(error);
 }

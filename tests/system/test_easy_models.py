@@ -12,6 +12,7 @@ import pytest
 from harness import bounds, covered, model, run, run_in_legs, summary
 
 ROOT5, ROOT17 = math.sqrt(5), math.sqrt(17)
+BOTH = ["paving/inner", "paving/boundary"]
 
 
 def write(variables, constraints):
@@ -126,16 +127,15 @@ def test_a_thick_set_takes_few_boxes():
     assert [item["reason"] for item in result["undecided"]] == ["uncertain constant"]
     speeds = np.linspace(3, 5, 41)
     times = np.concatenate([(speeds + sign * np.sqrt(speeds**2 - 4)) / 2 for sign in (-1, 1)])
-    groups = ["paving/inner", "paving/boundary"]
-    assert covered(times[:, None], "p.h5", groups).all()
-    assert not covered([[0.1], [0.45], [2.5], [4.9]], "p.h5", groups).any()
+    assert covered(times[:, None], "p.h5", BOTH).all()
+    assert not covered([[0.1], [0.45], [2.5], [4.9]], "p.h5", BOTH).any()
 
 
 def test_a_thick_set_in_three_variables_takes_few_boxes():
     result = solve("x in [-5, 5]; y in [-5, 5]; z in [-5, 5]",
                    "x^2 + y^2 + z^2 = [3, 9]; y = [0.5, 1.5]*x; z = x*y + [-1, 1]")
     assert result["boundary"] < 5000
-    assert covered([[1, 1, 1.5], [-1.2, -1.5, 2]], "p.h5", ["paving/inner", "paving/boundary"]).all()
+    assert covered([[1, 1, 1.5], [-1.2, -1.5, 2]], "p.h5", BOTH).all()
 
 
 def test_a_wide_root_is_one_inner_box():
@@ -217,7 +217,7 @@ def test_the_verifier_rejects_a_box_beside_the_root(variables, constraints, colu
     with h5py.File("p.h5", "r+") as file:
         for side in ("lower", "upper"):
             file["paving/inner"][side][row, column] += shift
-    assert "checksum" not in run("verify", "p.h5", status=1).stderr
+    assert "solutions" in run("verify", "p.h5", status=1).stderr
 
 
 @pytest.mark.parametrize("variables, constraints, reason, words", [
@@ -242,7 +242,8 @@ def test_a_flood_is_put_down_to_lost_precision():
 
 @pytest.mark.parametrize("variables, constraints", [
     logistic(9), BINDING, ("x in [0, 2]", "x^4 - 4*x^3 + 6*x^2 - 4*x + 1 = 0"),
-    ("x in [-9, 9]; y in [-9, 9]", "[2, 4]*x + [-2, 1]*y = [-2, 2]; [-1, 2]*x + [2, 4]*y = [-2, 2]")])
+    ("x in [-9, 9]; y in [-9, 9]",
+     "[2, 4]*x + [-2, 1]*y = [-2, 2]; [-1, 2]*x + [2, 4]*y = [-2, 2]")])
 def test_the_paving_is_the_same_through_checkpoints_and_ranks(variables, constraints):
     whole = solve(variables, constraints, "--isa", "portable")
     legs = run_in_legs("m.mbx", "-o", "legs.h5", stops=2, ranks=(1, 1, 2))
