@@ -22,7 +22,7 @@ PV_INLINE ivec iv_asin(ivec a) {
 
 /* An upper bound on acos v if `sign` is 1, and on -acos v if it is -1. That is pi/2 - asin v. Above
  * 1/2, where this would cancel, it is 2 asin sqrt((1 - v) / 2), whose radicand is exact. */
-PV_INLINE vec vec_acos_above(vec v, double sign) {
+static vec vec_acos_above(vec v, double sign) {
   const mask steep = vec_lt(vec_set(0.5), v);
   const ivec root = iv_sqrt_positive(iv_point((1 - v) * 0.5));
   const vec arc = vec_asin_above(vec_select(steep, sign > 0 ? root.hi : root.nlo, -sign * v));
@@ -47,7 +47,7 @@ PV_INLINE ivec iv_atan(ivec a) {
  * Its angle is a multiple of pi/2, plus the arc tangent of y/x or of -x/y, whichever is within
  * [-1, 1]. The origin is such a corner only of a box on the negative x axis, and gets that angle.
  */
-PV_INLINE vec vec_angle_above(ivec ys, ivec xs, mask upper) {
+static vec vec_angle_above(ivec ys, ivec xs, mask upper) {
   const vec x = vec_select(upper, -xs.nlo, xs.hi),
             side = vec_select(upper, vec_set(1), vec_set(-1));
   const mask right = vec_lt(vec_zero(), x);
@@ -72,14 +72,14 @@ PV_INLINE ivec iv_atan2(ivec y, ivec x) {
 
 /* The reverses are for z within the function's range, as its forward enclosure is. */
 
-PV_INLINE ivec iv_wave(ivec z, int phase) {
+static ivec iv_wave(ivec z, int phase) {
   return trig_between(trig_reduce(-z.nlo), trig_reduce(z.hi), phase);
 }
 
 /* An upper bound on the numbers whose arc tangent is at most t. The tangent rises between its
  * poles, and the last double before a pole is too far from it for the cosine's enclosure to hold 0.
  */
-PV_INLINE vec vec_atan_rev_above(vec t) {
+static vec vec_atan_rev_above(vec t) {
   const pv_reduced at = trig_reduce(vec_max(t, vec_set(-PV_HALF_PI)));
   return vec_select(vec_le(t, vec_set(PV_HALF_PI)), tan_between(at, at).hi, vec_set(INFINITY));
 }
@@ -90,7 +90,7 @@ PV_INLINE ivec iv_atan_rev(ivec x, ivec z) {
 
 /* In polar form, x is a radius times the wave of z with the phase `own`, and b is that radius times
  * the other wave. */
-PV_INLINE ivec iv_atan2_rev(ivec x, ivec z, ivec b, int own) {
+static ivec iv_atan2_rev(ivec x, ivec z, ivec b, int own) {
   const pv_reduced lo = trig_reduce(-z.nlo), hi = trig_reduce(z.hi);
   const ivec radius = iv_mul_rev(iv_set(0, INFINITY), b, trig_between(lo, hi, 1 - own));
   return iv_select(iv_is_empty(radius), iv_empty(),

@@ -16,7 +16,7 @@ typedef struct {
 
 /* Encloses radix^z. The whole part of |z| is taken by squaring, up to 1023, and the rest through
  * the exponential, which is exact at 0. */
-PV_INLINE ivec vec_radix_power(vec z, pv_radix radix) {
+static ivec vec_radix_power(vec z, pv_radix radix) {
   enum { BITS = 10 };
   vec whole = vec_floor(vec_min(vec_abs(z), vec_set((1 << BITS) - 1)));
   const ivec rest = iv_sub(iv_point(vec_min(vec_abs(z), vec_set(DBL_MAX))), iv_point(whole));
@@ -58,7 +58,7 @@ PV_INLINE vec vec_rescaling(vec size, double factor) {
 
 /* An upper bound on the cube root. A double that is an exact cube has a root of at most 18 bits. So
  * the bound is also rounded to 22 bits, and that serves if its cube is certainly at least x. */
-PV_INLINE vec vec_cbrt_above(vec x) {
+static vec vec_cbrt_above(vec x) {
   const vec scale = vec_rescaling(vec_abs(x), 0x1p200), scaled = x * (scale * scale * scale);
   const vec root = vec_root_above(scaled, 3);
   const vec round = (vec)(((vec_bits)root + (1ULL << 30)) & ~((1ULL << 31) - 1));
@@ -70,7 +70,7 @@ PV_INLINE ivec iv_cbrt(ivec a) { return (ivec){vec_cbrt_above(a.nlo), vec_cbrt_a
 
 /* Encloses sqrt(a^2 + b^2) for a, b >= 0, which also lies between the larger and the sum. If either
  * is infinite, only the upper bound holds. */
-PV_INLINE ivec vec_hypot(vec a, vec b) {
+static ivec vec_hypot(vec a, vec b) {
   const vec larger = vec_max(a, b), scale = vec_rescaling(larger, 0x1p600);
   const ivec x = iv_times(scale, iv_point(a)), y = iv_times(scale, iv_point(b));
   const ivec root = iv_sqrt_positive(iv_add(iv_mul_positive(x, x), iv_mul_positive(y, y)));
@@ -83,7 +83,7 @@ PV_INLINE ivec iv_hypot(ivec a, ivec b) {
 }
 
 /* Likewise sqrt((c - b) (c + b)), for 0 <= b <= c and a finite b. */
-PV_INLINE ivec vec_leg(vec c, vec b) {
+static ivec vec_leg(vec c, vec b) {
   const vec scale = vec_rescaling(c, 0x1p600);
   const ivec z = iv_times(scale, iv_point(c)), y = iv_times(scale, iv_point(b));
   return iv_times(1 / scale, iv_sqrt_positive(iv_mul_positive(iv_sub(z, y), iv_add(z, y))));
