@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy import pi, sqrt
 
-from harness import bounds, covered, run, summary
+from harness import bounds, covered, run, run_in_legs, summary
 
 ROUNDING = 1e-9
 FINISHED = ("paving/inner", "paving/boundary")
@@ -76,18 +76,22 @@ def in_the_plane(group):
     return [ends[:, :2] for ends in bounds("out.h5", group)]
 
 
-def check_points(depth, possible=None):
-    """No sampled point of the set is lost, and none of an inner box is outside it."""
+def check_inner_points(depth):
     random = np.random.default_rng(1)
-    x, y = random.uniform(-4, 4, (2, 1500))
-    true = np.column_stack([x, y])[(possible or depth)(x=x, y=y) > ROUNDING][:, None]
-    lower, upper = (np.vstack(ends) for ends in zip(*map(in_the_plane, FINISHED)))
-    assert ((lower <= true) & (true <= upper)).all(axis=2).any(axis=1).all()
     lower, upper = in_the_plane("paving/inner")
     for _ in range(8):
         shares = np.clip(random.uniform(-1, 2, lower.shape), 0, 1)  # often corners
         x, y = np.clip(lower + shares * (upper - lower), lower, upper).T
         assert (depth(x=x, y=y) >= -ROUNDING).all()
+
+
+def check_points(depth, possible=None):
+    """No sampled point of the set is lost, and none of an inner box is outside it."""
+    x, y = np.random.default_rng(1).uniform(-4, 4, (2, 1500))
+    true = np.column_stack([x, y])[(possible or depth)(x=x, y=y) > ROUNDING][:, None]
+    lower, upper = (np.vstack(ends) for ends in zip(*map(in_the_plane, FINISHED)))
+    assert ((lower <= true) & (true <= upper)).all(axis=2).any(axis=1).all()
+    check_inner_points(depth)
 
 
 def check_area(result, area, decided):
@@ -198,6 +202,23 @@ def test_a_random_region_with_a_quantifier(seed, quantifier):
     best = np.min if quantifier == "forall" else np.max
     check_points(lambda x, y: best([condition.depth(x=x, y=y, k=k) for k in (-1, 0, 1)], axis=0))
     assert result["volume"]["outer"] - result["volume"]["inner"] < 64 / 3
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_region_with_a_real_variable_hidden(seed):
+    random = np.random.default_rng(200 + seed)
+    condition = random_condition(random, "xyt", 1 + seed % 2)
+    options = (f"{PLANE}; t in [-1, 1]", condition.text, "--pave", "projection", "--eps", 0.3)
+
+    def depths(x, y):
+        return [condition.depth(x=x, y=y, t=t) for t in np.linspace(-1, 1, 21)]
+
+    solve(*options, directive="@project x, y")
+    witness = bounds("out.h5", "paving/inner")[0][:, 2]
+    check_points(lambda x, y: condition.depth(x=x, y=y, t=witness),
+                 possible=lambda x, y: np.max(depths(x, y), axis=0))
+    solve(*options, directive="@forall t")
+    check_inner_points(lambda x, y: np.min(depths(x, y), axis=0))
 
 
 # Quantifiers
@@ -366,7 +387,8 @@ def test_the_paving_is_the_same_on_any_layout():
     prints = {solve(f"{PLANE}; z in [-4, 4]", text, "--eps", 0.1, *options,
                     ranks=ranks)["fingerprint"]
               for options, ranks in [((), 1), (("--isa", "portable"), 1), ((), 2)]}
-    assert len(prints) == 1
+    in_legs = run_in_legs("m.mbx", "-o", "legs.h5", "--eps", 0.1, stops=3, ranks=[1])
+    assert prints == {in_legs["fingerprint"]}
 
 
 def test_verify_rejects_a_box_across_the_gap_between_two_branches():
