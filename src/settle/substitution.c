@@ -30,6 +30,10 @@ enum { LEAST_BITS_IN_A_STEP = 32 };
 /* The last bits of a root, which are left to rounding. */
 enum { ROUNDING_BITS = 4 };
 
+/* A step on one equation doubles the digits, so it can follow a decay far below the doubles, to
+ * this exponent, and still tell that it stays above 0. */
+enum { LEAST_SINGLE_SIZE = -MOST_BITS };
+
 /* A region grows by this share of its width at each end; more widens the partials. A cut is off
  * centre, where roots are rare. */
 #define INFLATION 0.0625
@@ -126,23 +130,25 @@ static long width_exponent(const pv_substitution *s, mpfi_srcptr x) {
 }
 
 /* Narrows a variable to its image. Returns whether that gained much, and left digits to gain. */
-static bool narrow_to_image(const pv_substitution *s, mpfi_ptr x, mpfi_srcptr image) {
+static bool narrow_to_image(const pv_substitution *s, mpfi_ptr x, mpfi_srcptr image,
+                            long least_size) {
   mpfr_ptr goal = &s->newton.sum->left, width = &s->newton.sum->right;
   mpfi_diam_abs(goal, x);
   mpfr_mul_d(goal, goal, NARROWER, MPFR_RNDN);
   pv_precise_meet(x, image);
   mpfi_diam_abs(width, x);
-  const long size = mpfi_has_zero(x) ? DBL_MIN_EXP : mpfr_get_exp(&x->left) + ROUNDING_BITS;
+  const long size = mpfi_has_zero(x) ? least_size : mpfr_get_exp(&x->left) + ROUNDING_BITS;
   return mpfr_less_p(width, goal) && width_exponent(s, x) > size - s->newton.values.bits;
 }
 
 /* After a step that found one zero, narrows the variables to it, until rounding is all that is left
  * or they are far narrower than the least double. */
 static void tighten(pv_substitution *s, pv_subsystem system) {
+  const long least_size = system.count > 1 ? DBL_MIN_EXP : LEAST_SINGLE_SIZE;
   for (int steps = 0; steps < MOST_STEPS + s->newton.values.bits / LEAST_BITS_IN_A_STEP; steps++) {
     bool gains = steps == 0;
     for (int k = 0; k < system.count; k++)
-      gains |= narrow_to_image(s, unknown(s, system, k), s->newton.images[k]);
+      gains |= narrow_to_image(s, unknown(s, system, k), s->newton.images[k], least_size);
     if (!gains || pv_block_newton_step(&s->newton, system) < PV_ENCLOSED) return;
   }
 }

@@ -201,6 +201,13 @@ def test_a_chaotic_chain_is_followed_with_more_digits():
                   "for i=2:800; y(i) = 3.9*y(i-1)*(1 - y(i-1)); end y(1) = 0.3", [orbit], 1e-15)
 
 
+def test_a_decay_below_the_doubles_stays_in_the_domain():
+    result = solve("y[1200] in [0, 1]", "for i=2:1200; y(i)*(2 + y(i)) = y(i-1); end y(1) = 1")
+    assert (result["inner"], result["boundary"]) == (1, 0)
+    roots = [math.expm1(math.log(2) * 2.0**-i) for i in range(1200)]
+    np.testing.assert_allclose(result["roots"][0]["upper"], roots, rtol=1e-12, atol=1e-320)
+
+
 def test_a_chain_of_wide_implicit_steps():
     anomalies = [bisect(lambda e, i=i: e - 0.6 * math.sin(e) - 0.01 * i, 0.001, 9)
                  for i in range(1, 201)]
