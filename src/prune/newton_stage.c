@@ -13,6 +13,7 @@ enum { LEAST_SPARSE_EQUATIONS = 32, SPARSE_ENTRIES_PER_PARTIAL = 4 };
  * beside a fold. */
 #define PUBLISHED_INFLATION 0.005
 #define GUIDING_INFLATION 0.03
+#define RELAXED_INFLATION 0.01
 
 static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
   const pv_newton_variant *own = shared;
@@ -66,12 +67,14 @@ static bool prepare_published(pv_plan *plan, void **shared, pv_error *error) {
 
 static bool prepare_guiding(pv_plan *plan, void **shared, pv_error *error) {
   const size_t e = (size_t)plan->model->e;
-  const pv_newton_variant wanted = {
-      .elimination.sparse = e >= LEAST_SPARSE_EQUATIONS &&
-                            plan->model->partial_count <= e * e / SPARSE_ENTRIES_PER_PARTIAL,
-      .inflation = plan->square ? PUBLISHED_INFLATION : GUIDING_INFLATION,
-      .hints = !plan->square,
-      .smear = plan->sharpened && pv_model_has_roots(plan->model)};
+  const pv_newton_variant wanted = {.elimination.sparse = e >= LEAST_SPARSE_EQUATIONS &&
+                                                          plan->model->partial_count <=
+                                                              e * e / SPARSE_ENTRIES_PER_PARTIAL,
+                                    .inflation = plan->square    ? PUBLISHED_INFLATION
+                                                 : plan->relaxed ? RELAXED_INFLATION
+                                                                 : GUIDING_INFLATION,
+                                    .hints = !plan->square,
+                                    .smear = plan->sharpened && pv_model_has_roots(plan->model)};
   return prepare(plan, wanted, shared, error);
 }
 

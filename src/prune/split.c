@@ -5,6 +5,9 @@
 /* How many times narrower than eps a dominant variable may get. More proves more, in more boxes. */
 #define MOST_BELOW_EPS 50
 
+/* A width is nearly eps if it is at most this many times less. More proves more, likewise. */
+#define NEARLY_EPS 1.6
+
 /* A side is cut beside 0 if it is this wide, and passes 0 by this share of the way to its other
  * cut. The cut misses 0 by this share of the width, since roots often lie there. */
 #define LEAST_WIDTH_ACROSS_ZERO 0.01
@@ -70,6 +73,20 @@ static inline bool bisect_favourite(const pv_splitting *how, double *box) {
   return pv_is_wide(how, j, box[j], box[n + j] + beyond) && bisect(how, j, box);
 }
 
+/* A relaxation brings a box to eps in few splits, so its free variables are often nearly as wide as
+ * they may be. If Newton's method sees a proof coming, the widest is split once more. */
+static bool bisect_for_proof(const pv_splitting *how, double *box) {
+  const int n = how->plan->model->n;
+  int widest = -1;
+  double most = 0;
+  for (int j = 0; how->plan->relaxed && how->hints.has_favourite && j < n; j++) {
+    const double width = box[n + j] - box[j];
+    if (!how->roles[j] && width > most && pv_is_wide(how, j, box[j], box[j] + NEARLY_EPS * width))
+      widest = j, most = width;
+  }
+  return widest >= 0 && bisect(how, widest, box);
+}
+
 /* The unbounded variable that matters and reaches least far, or -1. While there is one, splitting
  * another would only multiply the boxes that reach the horizon. */
 static int unbounded_variable(const pv_splitting *how, const double *box) {
@@ -91,7 +108,7 @@ void pv_split(const pv_splitting *how, pv_outcome *outcome) {
   const int unbounded = unbounded_variable(how, box);
   if (unbounded >= 0
           ? fmax(box[unbounded], -box[n + unbounded]) < PV_HORIZON && bisect(how, unbounded, box)
-          : bisect_favourite(how, box) || bisect_next(how, box)) {
+          : bisect_favourite(how, box) || bisect_next(how, box) || bisect_for_proof(how, box)) {
     outcome->boxes[PV_OPEN].count += 2;
     outcome->branches++;
   } else if (how->state.level + 1 < how->plan->settings.levels) {
