@@ -25,10 +25,10 @@ enum { HALVINGS = 3, PASSES = 2 };
 /* Sets that no round has parted by then most likely meet in a point. */
 enum { MOST_ROUNDS = 64 };
 
-/* The region that is kept around the smaller sets is one that the budget can go through so often.
- * For each of their boxes it has a number of pieces between the other two, the last of which grows
- * with the effort. More rounds part sets that are closer, and a larger region those with longer
- * tails. */
+/* The region that is kept around the smaller sets is one that the budget can go through so often,
+ * and a smaller region gets less of the budget. For each of their boxes it has a number of pieces
+ * between the other two, the last of which grows with the effort. More rounds part sets that are
+ * closer, and a larger region those with longer tails. */
 #define PLANNED_ROUNDS 4
 #define LEAST_REGION_PER_BOX 4
 #define MOST_REGION_PER_BOX 200
@@ -265,9 +265,9 @@ bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, doubl
                  bool *cut_short) {
   separator s = {c, sets, pv_alloc(sets->count, sizeof(uint16_t), c->error),
                  .rivals = pv_alloc(sets->count, 1, c->error), .halves = pv_no_pieces(c->space->n)};
-  const double extra = wanted || pv_sets_in_doubt(sets) ? pv_cover_extra_budget(c) : 0;
-  const double budget = effort * (BUDGET_SHARE * (double)pv_cover_total(c, c->pieces.count) +
-                                  fmax(extra, LEAST_BUDGET));
+  const double least =
+      effort * fmax(LEAST_BUDGET, wanted || pv_sets_in_doubt(sets) ? pv_cover_extra_budget(c) : 0);
+  double budget = least + effort * BUDGET_SHARE * (double)pv_cover_total(c, c->pieces.count);
   *cut_short = false;
   if (pv_cover_agree(c) && s.large && s.rivals) {
     choose_large(&s, wanted);
@@ -277,6 +277,7 @@ bool pv_separate(pv_cover *c, const pv_sets *sets, const uint64_t *wanted, doubl
     for (int round = 0; round < MOST_ROUNDS && pv_cover_agree(c); round++) {
       keep_contested(&s);
       const double pieces = (double)pv_cover_total(c, c->pieces.count);
+      if (round == 0) budget = fmin(budget, least + fmax(effort, 1) * PLANNED_ROUNDS * pieces);
       *cut_short |= pieces > 0 && spent + pieces > budget;
       if (pieces == 0 || spent + pieces > budget) break;
       pv_cover_report(c, "separating the sets", spent / budget);
