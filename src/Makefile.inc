@@ -29,6 +29,7 @@ include src/search/Makefile.inc
 include src/cluster/Makefile.inc
 include src/results/Makefile.inc
 include src/link/Makefile.inc
+include src/spatial/Makefile.inc
 include src/topology/Makefile.inc
 include src/run/Makefile.inc
 include src/api/Makefile.inc

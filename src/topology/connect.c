@@ -1,7 +1,7 @@
 #include "topology/connect.h"
 
 #include "link/link.h"
-#include "topology/partition.h"
+#include "spatial/partition.h"
 
 /* The links that a thread tries at once. More fill the lanes better, and repeat more work. */
 enum { MOST_TRIALS = 512, CLAIMS = 2 * MOST_TRIALS };

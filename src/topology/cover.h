@@ -5,8 +5,8 @@
 #define PV_TOPOLOGY_COVER_H
 
 #include "link/prover.h"
+#include "spatial/index.h"
 #include "store/reader.h"
-#include "topology/index.h"
 
 typedef struct {
   void (*call)(void *context, const char *stage, double share); /* on rank 0; may be NULL */

@@ -3,9 +3,9 @@
 #include <omp.h>
 
 #include "kernel/cut.h"
+#include "spatial/partition.h"
 #include "topology/connect.h"
 #include "topology/flood.h"
-#include "topology/partition.h"
 
 /* At an effort of 1 the rounds may go through this share of the pieces, and so many more; or the
  * cover's extra budget, where more than fragments are in doubt. More gives a sharper bound, and

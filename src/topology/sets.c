@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-#include "topology/partition.h"
+#include "spatial/partition.h"
 #include "world/exchange.h"
 
 /* A set is a fragment below this share of its leader's volume. It only sorts the report. */

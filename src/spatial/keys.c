@@ -1,4 +1,4 @@
-#include "topology/keys.h"
+#include "spatial/keys.h"
 
 /* The keys that are compared to choose an arc. More choose better, and take longer. */
 enum { SAMPLE = 12 };

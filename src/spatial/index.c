@@ -1,4 +1,4 @@
-#include "topology/index.h"
+#include "spatial/index.h"
 
 #include <omp.h>
 

@@ -1,8 +1,8 @@
 /* Union-find: on numbers from 0 for the threads of a rank, and on any names for all ranks. The
  * least member of a class stands for it, so the result does not depend on the order of the unions.
  */
-#ifndef PV_TOPOLOGY_PARTITION_H
-#define PV_TOPOLOGY_PARTITION_H
+#ifndef PV_SPATIAL_PARTITION_H
+#define PV_SPATIAL_PARTITION_H
 
 #include "world/world.h"
 

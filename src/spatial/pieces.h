@@ -2,8 +2,8 @@
  * stands for the solutions in the box that have those signs. So a box on which some signs are open
  * gives a piece for each choice of them, and only pieces of equal signs can have a common solution.
  */
-#ifndef PV_TOPOLOGY_PIECES_H
-#define PV_TOPOLOGY_PIECES_H
+#ifndef PV_SPATIAL_PIECES_H
+#define PV_SPATIAL_PIECES_H
 
 #include "base/alloc.h"
 #include "base/boxes.h"
@@ -24,7 +24,7 @@ typedef struct {
    * a *group* of those that are not proved apart. */
   uint64_t set, group;
 
-  /* Of a flood from piece to piece: see flood.h. */
+  /* Of a flood from piece to piece: see topology/flood.h. */
   uint32_t distance;
   uint16_t source;
   bool marked : 1;

@@ -1,4 +1,4 @@
-#include "topology/partition.h"
+#include "spatial/partition.h"
 
 #include "base/alloc.h"
 #include "world/exchange.h"

@@ -1,8 +1,8 @@
 /* A tree of bounding keys over a list of pieces, which finds those that may touch. */
-#ifndef PV_TOPOLOGY_INDEX_H
-#define PV_TOPOLOGY_INDEX_H
+#ifndef PV_SPATIAL_INDEX_H
+#define PV_SPATIAL_INDEX_H
 
-#include "topology/keys.h"
+#include "spatial/keys.h"
 
 typedef struct {
   uint32_t first, end; /* its pieces */

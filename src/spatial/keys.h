@@ -1,10 +1,10 @@
 /* Pieces in short form, for the index. On each axis a *key* has an arc of a circle of 2^32 steps,
  * so one test serves periodic axes and others. Pieces that touch have keys that meet. */
-#ifndef PV_TOPOLOGY_KEYS_H
-#define PV_TOPOLOGY_KEYS_H
+#ifndef PV_SPATIAL_KEYS_H
+#define PV_SPATIAL_KEYS_H
 
 #include "link/space.h"
-#include "topology/pieces.h"
+#include "spatial/pieces.h"
 
 /* A key is `width` of these. The arcs that are left over are zero. */
 enum { PV_ARCS = 4 };
