@@ -277,9 +277,9 @@ bool pv_polynomial_cancel(pv_algebra *s, pv_polynomial *p, const pv_polynomial *
   return true;
 }
 
-void pv_term_drop_constants(const pv_dag *dag, pv_term *term) {
-  for (int i = degree_of(term->atoms); i-- > 0;)
-    if (pv_dag_is_constant(dag, node_of(term->atoms[i]))) take_atom(term->atoms, term->atoms[i]);
+bool pv_term_drop_constant(const pv_dag *dag, pv_term *term, int place) {
+  const int atom = term->atoms[place];
+  return atom && pv_dag_is_constant(dag, node_of(atom)) && take_atom(term->atoms, atom);
 }
 
 static bool divides_all(const pv_polynomial *p, int atom) {

@@ -43,8 +43,8 @@ pv_polynomial pv_polynomial_of(pv_algebra *algebra, int node);
  * the pivot's. False, with p as it was, if the degree would be too high. */
 bool pv_polynomial_cancel(pv_algebra *algebra, pv_polynomial *p, const pv_polynomial *pivot);
 
-/* Takes out the atoms that are constants, such as pi. */
-void pv_term_drop_constants(const pv_dag *dag, pv_term *term);
+/* Takes out the atom in one place if it is a constant, such as pi. Returns whether it was. */
+bool pv_term_drop_constant(const pv_dag *dag, pv_term *term, int place);
 
 /* Divides p by the constant atoms that all its terms have, and that are certainly not 0. */
 void pv_polynomial_drop_content(const pv_dag *dag, pv_polynomial *p);

@@ -34,16 +34,25 @@ static int row_starting_with(const echelon *e, const pv_term *term) {
   return pv_table_find(&e->index, hash_of(term), starts_alike, &(query){e->rows, term});
 }
 
+/* A row that starts with the term, or with the term less one or all of its constants; or -1. */
+static int pivot_for(const echelon *e, const pv_dag *dag, const pv_term *term) {
+  int pivot = row_starting_with(e, term);
+  pv_term bare = *term;
+  for (int place = PV_MAX_DEGREE; pivot < 0 && place-- > 0;) {
+    pv_term less = *term;
+    if (pv_term_drop_constant(dag, &less, place)) pivot = row_starting_with(e, &less);
+    pv_term_drop_constant(dag, &bare, place);
+  }
+  return pivot < 0 ? row_starting_with(e, &bare) : pivot;
+}
+
 /* Cancels first terms with constant multiples of the rows, and makes a row of what is left. True if
  * nothing is. */
 static bool reduces_to_zero(echelon *e, pv_algebra *algebra, int row) {
   pv_polynomial *p = &e->rows[row];
   while (p->count && pv_ok(algebra->error)) {
     pv_polynomial_drop_content(algebra->dag, p);
-    pv_term bare = *p->terms;
-    pv_term_drop_constants(algebra->dag, &bare);
-    int pivot = row_starting_with(e, p->terms);
-    if (pivot < 0) pivot = row_starting_with(e, &bare);
+    const int pivot = pivot_for(e, algebra->dag, p->terms);
     if (pivot < 0) pv_table_add(&e->index, hash_of(p->terms), row, algebra->error);
     if (pivot < 0 || algebra->budget <= -WORK_FOR_ONE ||
         !pv_polynomial_cancel(algebra, p, &e->rows[pivot]))

@@ -153,6 +153,8 @@ BOUND = (7 - ROOT17) / 4
     ("a in [0, 1]; b in [0, 1]", "a = 0.9*a + 0.3*b; b = 0.1*a + 0.7*b; a + b = 1",
      [(0.75, 0.25)], [2]),
     ("x in [-3, 3]; y in [-3, 3]", "pi*x + pi*y = pi; x + y = 1; x - y = 0.2", [(0.6, 0.4)], [2]),
+    ("x in [-3, 3]; y in [-3, 3]", "x + y = sqrt(2); pi*(x + y - sqrt(2)) + x = y; x = y",
+     [(0.5**0.5, 0.5**0.5)], [3]),
     ("x in [-3, 3]", "(x + 1)^2 = x^2 + 2*x + 1; x^2 = 4", [-2, 2], [1]),
     ("x in [-3, 3]", "x^2 = 4; sqrt(x) = sqrt(x)", [2], [2])])
 def test_redundant_equations_are_dropped(variables, constraints, roots, dropped):
