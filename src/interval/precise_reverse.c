@@ -165,7 +165,12 @@ static bool reverse_polar(pv_op own, pv_op other, mpfi_ptr x, mpfi_srcptr z, mpf
   return some;
 }
 
-/* Cuts off each end of x the slices that the function does not take into z. */
+static bool misses(pv_op op, mpfi_srcptr x, mpfi_srcptr z, mpfi_ptr image) {
+  return pv_precise_forward(op, image, x, NULL) == PV_NOWHERE || !pv_precise_meet(image, z);
+}
+
+/* Cuts off each end of x the slices that the function does not take into z. There are none if it
+ * takes the end itself there. */
 static void shave(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
   enum { HALVINGS = 10 }; /* each gains one more bit of an end, for one more evaluation */
   mpfi_t slice;
@@ -173,14 +178,15 @@ static void shave(pv_op op, mpfi_ptr x, mpfi_srcptr z, mpfi_ptr image) {
   init_copy(slice, x);
   mpfr_init2(step, mpfi_get_prec(x));
   for (int upper = 0; upper < 2; upper++) {
+    mpfi_set_fr(slice, upper ? &x->right : &x->left);
+    if (!misses(op, slice, z, image)) continue;
     mpfi_diam_abs(step, x);
     for (int i = 0; i < HALVINGS; i++) {
       mpfr_ptr cut = upper ? &slice->left : &slice->right;
       mpfi_set(slice, x);
       mpfr_div_2ui(step, step, 1, MPFR_RNDN);
       (upper ? mpfr_sub : mpfr_add)(cut, upper ? &x->right : &x->left, step, MPFR_RNDN);
-      if (pv_precise_meet(slice, x) &&
-          (pv_precise_forward(op, image, slice, NULL) == PV_NOWHERE || !pv_precise_meet(image, z)))
+      if (pv_precise_meet(slice, x) && misses(op, slice, z, image))
         mpfr_set(upper ? &x->right : &x->left, cut, MPFR_RNDN);
     }
   }
