@@ -84,8 +84,3 @@ endif
 include src/Makefile.inc
 include analysis/Makefile.inc
 include tests/Makefile.inc
-include lists/components.inc
-include lists/languages.inc
-include lists/functions.inc
-include lists/easy.inc
-include lists/python.inc

@@ -13,6 +13,7 @@ LANE_SOURCES =
 include src/base/Makefile.inc
 include src/interval/Makefile.inc
 include src/model/Makefile.inc
+include src/algebra/Makefile.inc
 include src/logic/Makefile.inc
 include src/lexer/Makefile.inc
 include src/syntax/Makefile.inc

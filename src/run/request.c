@@ -1,8 +1,8 @@
 #include "run/request.h"
 
+#include "algebra/redundant.h"
 #include "base/alloc.h"
 #include "model/aspects.h"
-#include "model/redundant.h"
 #include "run/widths.h"
 #include "syntax/print.h"
 #include "syntax/read.h"

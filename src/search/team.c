@@ -130,7 +130,8 @@ static void work(pv_search *s, pv_worker *w) {
 
 static bool has_long_steps(const pv_search *s) {
   const pv_plan *plan = s->plan;
-  return s->lanes == 1 || plan->sharpened || plan->program.contract.count > LONG_STEP_SIZE ||
+  return s->lanes == 1 || (plan->sharpened && pv_model_has_roots(plan->model)) ||
+         plan->program.contract.count > LONG_STEP_SIZE ||
          (double)plan->model->e * plan->candidate_count > LONG_STEP_SIZE;
 }
 

@@ -3,8 +3,8 @@
 #ifndef PV_SETTLE_CASCADE_H
 #define PV_SETTLE_CASCADE_H
 
+#include "algebra/triangular.h"
 #include "model/model.h"
-#include "model/triangular.h"
 
 typedef struct {
   size_t first, partials, end; /* the residuals' nodes, and then those that only partials need */

@@ -4,10 +4,10 @@
 #include <float.h>
 #include <string.h>
 
+#include "algebra/redundant.h"
 #include "base/alloc.h"
 #include "interval/precise.h"
 #include "kernel/cut.h"
-#include "model/redundant.h"
 #include "settle/block_newton.h"
 
 /* The precision doubles from the least to the most. More follows longer unstable chains, but the

@@ -1,6 +1,6 @@
 /* Reads a header of any format, and trusts none of it before it has matched its checksum. */
+#include "algebra/redundant.h"
 #include "base/alloc.h"
-#include "model/redundant.h"
 #include "store/columns.h"
 #include "store/header.h"
 #include "syntax/read.h"

@@ -3,9 +3,9 @@
  * They stay in the workspace, enclosed as tightly as its precision allows. */
 #include "verify/chain.h"
 
+#include "algebra/redundant.h"
 #include "base/alloc.h"
 #include "base/boxes.h"
-#include "model/redundant.h"
 #include "verify/sheet.h"
 
 bool pv_chain_fits(const pv_systems *systems, const double *box) {

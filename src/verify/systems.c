@@ -1,7 +1,7 @@
 #include "verify/systems.h"
 
+#include "algebra/redundant.h"
 #include "base/alloc.h"
-#include "model/redundant.h"
 #include "syntax/read.h"
 
 typedef struct {

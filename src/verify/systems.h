@@ -5,8 +5,8 @@
 #ifndef PV_VERIFY_SYSTEMS_H
 #define PV_VERIFY_SYSTEMS_H
 
+#include "algebra/triangular.h"
 #include "model/model.h"
-#include "model/triangular.h"
 
 /* Some residuals, each a constraint's left side less its right, and what they are made of. */
 typedef struct {

@@ -2,7 +2,7 @@
  * itself with the root's coordinates written in. */
 #include <math.h>
 
-#include "model/redundant.h"
+#include "algebra/redundant.h"
 #include "planted.h"
 #include "settle/limits.h"
 #include "syntax/read.h"

@@ -1,4 +1,4 @@
-#include "model/redundant.h"
+#include "algebra/redundant.h"
 
 #include "base/alloc.h"
 #include "base/hash.h"

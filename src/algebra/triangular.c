@@ -1,6 +1,6 @@
 /* A matching gives each equation an unknown. An equation then needs those that were given its other
  * unknowns, and the blocks are the strongly connected components of that graph. */
-#include "model/triangular.h"
+#include "algebra/triangular.h"
 
 #include "base/alloc.h"
 #include "model/walk.h"

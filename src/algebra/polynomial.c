@@ -1,4 +1,4 @@
-#include "model/polynomial.h"
+#include "algebra/polynomial.h"
 
 #include <ctype.h>
 #include <math.h>

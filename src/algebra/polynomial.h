@@ -3,8 +3,8 @@
  * An atom is a node that is not looked into, such as a variable, pi, an interval or a sine, or the
  * reciprocal of a node. A polynomial in atoms equals its expression wherever that is defined. So
  * two expressions with the same polynomial are equal there; the converse need not hold. */
-#ifndef PV_MODEL_POLYNOMIAL_H
-#define PV_MODEL_POLYNOMIAL_H
+#ifndef PV_ALGEBRA_POLYNOMIAL_H
+#define PV_ALGEBRA_POLYNOMIAL_H
 
 #include "model/dag.h"
 

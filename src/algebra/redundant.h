@@ -1,8 +1,8 @@
 /* Equations that exact algebra shows to follow from others. */
-#ifndef PV_MODEL_REDUNDANT_H
-#define PV_MODEL_REDUNDANT_H
+#ifndef PV_ALGEBRA_REDUNDANT_H
+#define PV_ALGEBRA_REDUNDANT_H
 
-#include "model/polynomial.h"
+#include "algebra/polynomial.h"
 #include "model/settings.h"
 
 /* Marks residuals that are sums of constant multiples of the earlier, unmarked ones, wherever all

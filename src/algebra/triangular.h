@@ -1,8 +1,8 @@
 /* The block triangular form of a square system: its equations in the smallest blocks that can be
  * solved one after another. Each block has as many unknowns of its own as it has equations, and no
  * unknown of a later block occurs in it. */
-#ifndef PV_MODEL_TRIANGULAR_H
-#define PV_MODEL_TRIANGULAR_H
+#ifndef PV_ALGEBRA_TRIANGULAR_H
+#define PV_ALGEBRA_TRIANGULAR_H
 
 #include "model/dag.h"
 
