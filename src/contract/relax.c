@@ -23,7 +23,8 @@ enum { SMALL_ENTRIES = 1 << 11, MOST_TABLEAU_ENTRIES = 1 << 16 };
 /* An arrow has a row with one of so many columns, and yet this few entries in the average row. */
 enum { COLUMNS_PER_LONG_ENTRY = 4, SHORT_ROW = 4 };
 
-/* The slices of a curve. Where the polytope costs little, so must they. */
+/* The slices of a curve. Where the polytope costs little, so must they; but a sum of curves is
+ * enclosed far too widely on a few. */
 enum { FEW_SLICES = 4, MANY_SLICES = 16 };
 
 struct pv_relaxer {
@@ -52,6 +53,12 @@ static bool suits_tableau(const pv_relaxation *shape) {
          shape->rows * shape->columns <= MOST_TABLEAU_ENTRIES && !pv_relaxation_is_arrow(shape);
 }
 
+static int slices_for(const pv_relaxation *shape) {
+  for (const pv_quantity *q = shape->quantities; q != shape->quantities + shape->count; q++)
+    if (q->kind == PV_CURVE && q->slot < 0) return MANY_SLICES;
+  return pv_relaxation_is_small(shape) ? FEW_SLICES : MANY_SLICES;
+}
+
 pv_relaxer *pv_relaxer_new(const pv_relaxation *shape, size_t n, pv_error *error) {
   pv_relaxer *r = pv_alloc(1, sizeof *r, error);
   if (!r) return NULL;
@@ -61,7 +68,7 @@ pv_relaxer *pv_relaxer_new(const pv_relaxation *shape, size_t n, pv_error *error
                                   .constants = pv_alloc(shape->rows, sizeof(vec), error),
                                   .variables = n,
                                   .ranges = pv_alloc(n, sizeof(ivec), error)}};
-  pv_lines_init(&r->lines, shape, pv_relaxation_is_small(shape) ? FEW_SLICES : MANY_SLICES, error);
+  pv_lines_init(&r->lines, shape, slices_for(shape), error);
   if (suits_tableau(shape))
     r->tableau = pv_tableau_new(shape, error);
   else

@@ -61,8 +61,10 @@ static inline pv_state pv_state_of(uint64_t word) {
 }
 
 /* The lowest four bits of a history count the box's splits, modulo 16. The next four count the
- * steps in multiple precision that have failed on it, or on the boxes that it was split from. */
-enum { PV_SPLIT_BITS = 0xf, PV_FAILURE_BITS = 0xf0, PV_ONE_FAILURE = 0x10 };
+ * steps in multiple precision that have failed on it, or on the boxes that it was split from. One
+ * more says that it is deep: past the first splits, whose boxes are few enough for any step. */
+enum { PV_SPLIT_BITS = 0xf, PV_FAILURE_BITS = 0xf0, PV_ONE_FAILURE = 0x10, PV_DEEP_BIT = 0x100 };
+enum { PV_FIRST_SPLITS = 8 };
 
 /* After so many it lies in a flood, around a multiple root or along a curve, and gets no more such
  * steps. More prove worse conditioned roots, and slow every flood. */
@@ -74,6 +76,7 @@ static inline bool pv_state_is_hopeless(pv_state s) {
 }
 static inline pv_state pv_state_deeper(pv_state s) {
   s.history = (s.history & ~(uint32_t)PV_SPLIT_BITS) | ((s.history + 1) & PV_SPLIT_BITS);
+  if (pv_state_splits(s) >= PV_FIRST_SPLITS) s.history |= PV_DEEP_BIT;
   return s;
 }
 

@@ -15,9 +15,9 @@ enum { MOST_ROUNDS = 64 };
 #define BITS_WORTH_A_ROUND 2
 #define VARIABLES_PER_BIT 500
 
-/* Shaving pays where a slice of one variable narrows a few others much, and so on along a chain. It
- * is left to the relaxation in an arrow, and if the average equation has over this share of the
- * variables. */
+/* Shaving pays in a chain, where a slice of one variable narrows a few others much. An arrow is
+ * none, nor is a system whose average equation has over this share of the variables. Of those only
+ * the first boxes of a small one are shaved. */
 #define DENSE_SHARE 0.3
 
 /* A continuum is sharpened if it has this many equations, and each has on average this many of the
@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
   const pv_plan *plan;
   size_t n;
-  bool shaves;
+  bool shaves, shaves_if_deep;
   bool keeps_shaving; /* until that stalls, before the relaxation has its turn */
   pv_shaver *shaver;
   pv_relaxer *relaxer; /* or NULL */
@@ -73,13 +73,16 @@ static void release(void *shared) {
 static void *create(const pv_plan *plan, const void *shared, pv_error *error) {
   const programs *p = shared;
   const size_t n = (size_t)plan->model->n;
+  const bool roots = pv_model_has_roots(plan->model),
+             small = p->relaxation.rows && pv_relaxation_is_small(&p->relaxation),
+             always = !plan->relaxed || (roots && is_chain(plan->model, &p->relaxation));
   sharpener *s = pv_alloc(1, sizeof *s, error);
   if (!s) return NULL;
   *s = (sharpener){.plan = plan,
                    .n = n,
-                   .shaves = !plan->relaxed || (pv_model_has_roots(plan->model) &&
-                                                is_chain(plan->model, &p->relaxation)),
-                   .keeps_shaving = !p->relaxation.rows || !pv_relaxation_is_small(&p->relaxation),
+                   .shaves = always || (roots && small),
+                   .shaves_if_deep = always,
+                   .keeps_shaving = !small,
                    .shaver = pv_shaver_new(&p->shaving, n, error),
                    .relaxer = p->relaxation.rows ? pv_relaxer_new(&p->relaxation, n, error) : NULL,
                    .box = pv_alloc(n, sizeof(pv_pair), error),
@@ -180,7 +183,8 @@ static void shave_all(const sharpener *s, pv_pool *pool, pv_pool *gained, pv_poo
     for (size_t j = 0; j < n; j++)
       box[j] = (pv_pair){from[2 * j * stride], from[(2 * j + 1) * stride]};
     const uint64_t state = pv_box_word(from, 2 * n * stride);
-    const double bits = s->shaves ? shave(s, s->plan->settings.eps[pv_state_of(state).level]) : 0;
+    const bool shaves = pv_state_of(state).history & PV_DEEP_BIT ? s->shaves_if_deep : s->shaves;
+    const double bits = shaves ? shave(s, s->plan->settings.eps[pv_state_of(state).level]) : 0;
     if (bits < 0 || !round_integers(s->plan->model, box)) continue;
     pv_pool *target = bits >= enough_for(n) ? gained : stalled;
     double *to = target->cells + target->count++;

@@ -19,7 +19,8 @@ COARSENINGS = 3  # times that eps is raised fourfold, in search of a quick run
 ROOT_EPS = 1e-6  # below this, the solutions are points, and a larger eps saves little
 RACES = [("3rpr", "paper", 0.8), ("3rpr", "auto", 0.2),
          ("sp2-4", "paper", 0.005), ("sp2-4", "auto", 0.0002), ("sp2-2", "auto", 0.0001),
-         ("rr-rrr", "auto", 0.01), ("3rrr", "auto", 0.6), ("sailboat", "auto", 0.005)]
+         ("rr-rrr", "auto", 0.01), ("3rrr", "auto", 0.6), ("sailboat", "auto", 0.005),
+         ("inverse-kinematics", "auto", 0.05)]
 
 
 def attempt(bench: Bench, seconds: float, *arguments: object) -> Summary:

@@ -72,3 +72,22 @@ def test_a_banded_system_is_proved_without_dense_matrices():
     result = summary("solve", "m.mbx")
     (root,) = result["roots"]
     assert result["boundary"] == 0 and -0.7 < min(root["lower"]) and max(root["upper"]) < -0.4
+
+
+CUBIC = "2.5*x(i)^3 - 10.5*x(i)^2 + 11.8*x(i) - i"
+
+
+@pytest.mark.parametrize("n, constraints", [
+    (40, f"for i=1:n; {CUBIC} + sum(j=1:n, x(j)) = 0; end  v = 0;"),
+    (500, f"for i=1:n; {CUBIC} + v = 0; end  v = sum(j=1:n, x(j));")], ids=["dense", "arrow"])
+def test_a_network_of_diodes_takes_few_splits(n, constraints):
+    """Only the few cubics that have three roots need splits, whatever n is. By itself, bisection
+    takes some 50 for each variable to get from 1e8 to eps."""
+    Path("m.mbx").write_text(f"Constants n = {n}; Variables x[n] in [-1e8, 1e8]; "
+                             f"v in [-1e10, 1e10]; Constraints {constraints} end")
+    result = summary("solve", "m.mbx", "--no-output")
+    assert result["inner"] > 0 and result["boundary"] == 0 and result["branches"] < 5 * n
+    for root in result["roots"]:
+        x = np.array(root["lower"][:n])
+        residuals = np.polyval([2.5, -10.5, 11.8, 0], x) - np.arange(1, n + 1) + x.sum()
+        assert abs(residuals).max() < 1e-6
