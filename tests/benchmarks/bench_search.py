@@ -20,6 +20,7 @@ STARTS = 4000  # of the search for sample solutions
 SAMPLE_ERROR = 1e-9
 PATIENCE = 10  # times as long that the baseline is given for the largest linkage
 QUICK, LIMIT = 1, 10  # processor seconds: a hard system takes the baseline between these
+AMISS = 0.5  # times as fast
 
 
 def both(bench: Bench, options: argparse.Namespace) -> list[Bench]:
@@ -97,32 +98,40 @@ def processor_seconds(bench: Bench, path: Path) -> float | None:
     return None if status else usage.ru_utime + usage.ru_stime
 
 
+def compare(baseline: Bench, bench: Bench, path: Path) -> tuple[float | None, float | None, bool]:
+    """Both times, and whether each proved root of either build meets a box of the other."""
+    before = processor_seconds(baseline, path)
+    old = before and [sides(bench.output, "inner"), sides(bench.output, "inner", "boundary")]
+    after = processor_seconds(bench, path)
+    return before, after, bool(
+        old and after and share_met(old[0], sides(bench.output, "inner", "boundary")) == 1 and
+        share_met(sides(bench.output, "inner"), old[1]) == 1)
+
+
 def hard_systems(bench: Bench, options: argparse.Namespace) -> None:
-    """The roots are the same if each proved one of either build meets a box of the other."""
+    """A system that the baseline finds easy gets a row only if something is amiss."""
     if not needs(options, "baseline", "systems"):
         return
     table("model", "baseline, s", "this build, s", "times faster", "same roots")
-    baseline = both(bench, options)[0]
-    gains, gained, lost, unfinished = [], 0, 0, 0
+    easy: list[float] = []
+    hard: list[float] = []
+    others: list[bool] = []
     for path in options.systems:
-        before = processor_seconds(baseline, path)
-        if before and before < QUICK:
+        before, after, same = compare(both(bench, options)[0], bench, path)
+        times = [f"{t:.2f}" if t else "unfinished" for t in (before, after)]
+        if not before:
+            others.append(bool(after))
+            row(f"`{path.name}`", *times, "", "")
             continue
-        old = before and [sides(bench.output, "inner"), sides(bench.output, "inner", "boundary")]
-        after = processor_seconds(bench, path)
-        comparison = ["", ""]
-        if before and old:
-            gains.append(before / (after or LIMIT))
-            same = after and (share_met(old[0], sides(bench.output, "inner", "boundary")) == 1 and
-                              share_met(sides(bench.output, "inner"), old[1]) == 1)
-            comparison = [f"{gains[-1]:.1f}", "yes" if same else "no"]
-        unfinished += not before
-        gained += bool(after and not before)
-        lost += bool(before and not after)
-        row(f"`{path.name}`", *(f"{t:.2f}" if t else f"over {LIMIT}" for t in (before, after)),
-            *comparison)
-    print(f"\nOf the {len(gains)} that the baseline finishes, {lost} are unfinished; the geometric "
-          f"mean is {geometric_mean(gains):.1f}. Of the other {unfinished}, {gained} are finished.")
+        gain = before / (after or LIMIT)
+        (easy if before < QUICK else hard).append(gain)
+        if before >= QUICK or gain < AMISS or not same:
+            row(f"`{path.name}`", *times, f"{gain:.1f}", "yes" if same else "no")
+    table("the baseline takes", "systems", "times faster, geometric mean", "least", "most")
+    for label, gains in [(f"under {QUICK} s", easy), (f"{QUICK} to {LIMIT} s", hard)]:
+        if gains:
+            row(label, len(gains), *(f"{x:.2f}" for x in (geometric_mean(gains), min(gains), max(gains))))
+    print(f"\nOf the other {len(others)}, this build finishes {sum(others)}.")
 
 
 if __name__ == "__main__":
