@@ -130,7 +130,8 @@ def hard_systems(bench: Bench, options: argparse.Namespace) -> None:
     table("the baseline takes", "systems", "times faster, geometric mean", "least", "most")
     for label, gains in [(f"under {QUICK} s", easy), (f"{QUICK} to {LIMIT} s", hard)]:
         if gains:
-            row(label, len(gains), *(f"{x:.2f}" for x in (geometric_mean(gains), min(gains), max(gains))))
+            figures = geometric_mean(gains), min(gains), max(gains)
+            row(label, len(gains), *(f"{figure:.2f}" for figure in figures))
     print(f"\nOf the other {len(others)}, this build finishes {sum(others)}.")
 
 
