@@ -9,16 +9,16 @@ UNIT_TESTS = \
   tests/unit/test_store tests/unit/test_library_files tests/unit/test_components \
   tests/unit/test_operations tests/unit/test_model tests/unit/test_prune tests/unit/test_queue \
   tests/unit/test_token tests/unit/test_balance tests/unit/test_units tests/unit/test_ieee1788 \
-  tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor
-UNIT_TESTS += tests/unit/test_invariance tests/unit/test_recheck tests/unit/test_relaxation tests/unit/test_spellings
-UNIT_TESTS += tests/unit/test_expansion
+  tests/unit/test_properties tests/unit/test_library tests/unit/test_taylor \
+  tests/unit/test_invariance tests/unit/test_recheck tests/unit/test_relaxation \
+  tests/unit/test_spellings tests/unit/test_expansion tests/unit/test_spatial
 TESTS += $(UNIT_TESTS)
 check_PROGRAMS += $(UNIT_TESTS)
 
 check_LIBRARIES += libsupport.a
 libsupport_a_SOURCES = \
-  tests/unit/support.c tests/unit/support.h tests/unit/oracle.c tests/unit/oracle.h
-libsupport_a_SOURCES += tests/unit/planted.c tests/unit/planted.h
+  tests/unit/support.c tests/unit/support.h tests/unit/oracle.c tests/unit/oracle.h \
+  tests/unit/planted.c tests/unit/planted.h
 libsupport_a_CFLAGS = $(AM_CFLAGS)
 TEST_LIBS = libsupport.a
 

@@ -23,12 +23,14 @@ void pv_boxes_clear(pv_boxes *boxes) {
 }
 
 static bool is_valid(const double *box, int n, pv_class kind) {
+  const uint64_t minus_zero = (uint64_t)1 << 63;
   bool valid = true;
   for (int j = 0; j < n; j++)
-    valid &= box[j] <= box[n + j] && box[j] < INFINITY && box[n + j] > -INFINITY;
-  for (int j = 0; j < 2 * n; j++) valid &= box[j] != 0 || !signbit(box[j]);
-  const int used = kind == PV_INNER ? n : kind == PV_OPEN ? 64 : 0;
-  for (int bit = used; bit < 64 * (int)pv_tag_words(n); bit++) valid &= !pv_box_bit(box, n, bit);
+    valid &= (box[j] <= box[n + j]) & (box[j] < INFINITY) & (box[n + j] > -INFINITY);
+  for (size_t j = 0; j < 2 * (size_t)n; j++) valid &= pv_box_word(box, j) != minus_zero;
+  const size_t used = kind == PV_INNER ? (size_t)n : kind == PV_OPEN ? 64 : 0;
+  for (size_t word = used / 64; word < pv_tag_words(n); word++)
+    valid &= pv_box_tag(box, n, word) >> (word == used / 64 ? used % 64 : 0) == 0;
   return valid;
 }
 

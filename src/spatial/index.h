@@ -1,8 +1,13 @@
-/* A tree of bounding keys over a list of pieces, which finds those that may touch. */
+/* A tree of bounding keys over a list of pieces. */
 #ifndef PV_SPATIAL_INDEX_H
 #define PV_SPATIAL_INDEX_H
 
 #include "spatial/keys.h"
+
+/* A leaf has up to so many pieces, one for each bit of a word, and at least a quarter as many
+ * unless it is the root. A child has at most three quarters of its parent's pieces, which bounds
+ * the depth. */
+enum { PV_LEAF = 64, PV_MOST_DEPTH = 96 };
 
 typedef struct {
   uint32_t first, end; /* its pieces */
@@ -28,16 +33,5 @@ void pv_index_clear(pv_index *index);
 
 /* Writes `count` keys, a power of two, that together hold all of an index that is not empty. */
 void pv_index_outline(const pv_index *index, pv_arcs *keys, size_t count);
-
-/* It is called on all threads at once, and may spoil the couples. */
-typedef void pv_couple_taker(void *context, int thread, pv_couple *couples, size_t count);
-
-/* The most couples in one call. */
-enum { PV_MOST_COUPLES = 8192 };
-
-/* Hands over each couple of a piece in some leaves of the first index and a piece of the second
- * whose keys meet. If the two are the same, it is those whose first piece comes first. */
-void pv_index_join(const pv_index *first, size_t from_leaf, size_t to_leaf, const pv_index *second,
-                   int threads, pv_couple_taker *take, void *context);
 
 #endif

@@ -64,6 +64,9 @@ static inline void pv_pieces_clear(pv_pieces *pieces) {
   *pieces = (pv_pieces){.stride = pieces->stride};
 }
 
+/* Puts piece `order[i]` in place i, and spoils the order. */
+bool pv_pieces_reorder(pv_pieces *pieces, uint32_t *order, int threads, pv_error *error);
+
 /* Places in lists of pieces. */
 typedef struct {
   uint32_t first, second;

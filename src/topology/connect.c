@@ -1,6 +1,7 @@
 #include "topology/connect.h"
 
 #include "link/link.h"
+#include "spatial/join.h"
 #include "spatial/partition.h"
 
 /* The links that a thread tries at once. More fill the lanes better, and repeat more work. */

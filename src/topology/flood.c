@@ -1,6 +1,7 @@
 #include "topology/flood.h"
 
 #include "link/link.h"
+#include "spatial/join.h"
 #include "world/exchange.h"
 
 /* The most pieces of a rank that visit at once. More take fewer rounds, and more memory. */

@@ -20,14 +20,23 @@ typedef struct {
   double *hull;    /* of the finite bounds */
 } loader;
 
-static void find_signs(const loader *l) {
+/* Finds the signs of the lot, and adds it to the checksum. Returns whether all its boxes are valid.
+ */
+static bool examine(const loader *l, pv_class kind, uint64_t *checksum) {
   const pv_cover *c = l->cover;
-#pragma omp parallel for num_threads(c->threads) schedule(static)
+  uint64_t sum = 0;
+  bool valid = true;
+#pragma omp parallel for num_threads(c->threads) reduction(+ : sum) reduction(&& : valid)
   for (size_t first = 0; first < l->lot.count; first += PV_BATCH) {
     const size_t count = pv_min_size(PV_BATCH, l->lot.count - first);
     const pv_boxes some = {l->lot.n, count, count, pv_boxes_at(&l->lot, first)};
-    pv_signs_of(&c->provers[omp_get_thread_num()], &some, l->signs + first);
+    sum += pv_boxes_fingerprint(&some, kind);
+    valid = valid && pv_boxes_are_valid(&some, kind);
+    if (valid && c->space->determinants.count)
+      pv_signs_of(&c->provers[omp_get_thread_num()], &some, l->signs + first);
   }
+  *checksum += sum;
+  return valid;
 }
 
 static bool make_room(const loader *l, double more) {
@@ -113,10 +122,8 @@ static void load_class(loader *l, pv_reader *reader, const pv_header *header, pv
     pv_cover_report(c, "reading the boxes", 1 - (double)l->unread / (double)share);
     l->lot.count = pv_min_size(pv_transfer_rows(l->lot.n), first + count - row);
     if (!pv_reader_read(reader, kind, row, l->lot.count, l->lot.records, c->error)) break;
-    checksum += pv_boxes_fingerprint(&l->lot, kind);
-    if (!pv_boxes_are_valid(&l->lot, kind))
+    if (!examine(l, kind, &checksum))
       pv_error_set(c->error, PV_FAILED, "%s is damaged: some of its boxes are not boxes", path);
-    if (c->space->determinants.count && pv_ok(c->error)) find_signs(l);
     for (size_t i = 0; i < l->lot.count && pv_ok(c->error); i++)
       add_box(l, kind, row + i, pv_boxes_at(&l->lot, i), l->signs[i], integers);
   }

@@ -62,9 +62,9 @@ def continua(bench: Bench, options: argparse.Namespace) -> None:
             shares.append(share_met(samples, sides(bench.output, "inner")))
         if share_met(samples, sides(bench.output, "inner", "boundary")) < 1:
             raise SystemExit(f"{name}: a sampled solution is in no box")
-        turns = [[pave(build, name, eps)["seconds"] for build in both(bench, options)]
+        turns = [[float(pave(build, name, eps)["seconds"]) for build in both(bench, options)]
                  for _ in range(bench.repeats)]
-        before, after = map(median, zip(*turns))
+        before, after = (median(turn[which] for turn in turns) for which in (0, 1))
         gains.append((before / after, boxes[0] / boxes[1]))
         row(f"`{name}`", eps, f"{before:.3f}", f"{after:.3f}", f"{gains[-1][0]:.1f}",
             *(f"{count:,}" for count in boxes), f"{gains[-1][1]:.1f}",
