@@ -37,8 +37,8 @@ static inline cells cells_of(const ruler *r, const pv_arcs *key) {
   const uint32_t from = arcs->start[r->arc % PV_ARCS] - r->start,
                  to = from + arcs->length[r->arc % PV_ARCS];
   const bool wraps = to < from, inside = from <= r->length;
-  const uint32_t first = inside & !wraps ? from : 0,
-                 last = (inside & wraps) | (to > r->length) ? r->length : to;
+  const uint32_t first = (inside & !wraps) ? from : 0,
+                 last = ((inside & wraps) | (to > r->length)) ? r->length : to;
   return (cells){first >> r->shift, last >> r->shift};
 }
 
